@@ -1,0 +1,45 @@
+// Imports point down this list only. Folders on one line do not import each other.
+const layers = [
+  ['cli'],
+  ['node'],
+  ['simulate'],
+  ['formats', 'baselines'],
+  ['design'],
+  ['sidecar', 'packets'],
+  ['ael'],
+  ['recovery'],
+  ['tanner'],
+  ['inner', 'graph'],
+  ['engine'],
+  ['field'],
+  ['base'],
+];
+
+const layerRules = layers.flatMap((folders, depth) =>
+  folders.map((folder) => ({
+    name: `${folder}-imports-downward`,
+    severity: 'error',
+    from: { path: `^src/${folder}/` },
+    to: { path: '^src/', pathNot: `^src/(${[folder, ...layers.slice(depth + 1).flat()].join('|')})/` },
+  })),
+);
+
+module.exports = {
+  forbidden: [
+    ...layerRules,
+    { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
+    {
+      name: 'every-folder-has-a-layer',
+      severity: 'error',
+      from: { path: '^src/[^/]+/', pathNot: `^src/(${layers.flat().join('|')})/` },
+      to: {},
+    },
+    {
+      name: 'core-runs-in-browsers',
+      severity: 'error',
+      from: { path: '^src/', pathNot: '^src/(cli|node)/' },
+      to: { path: '^src/(cli|node)/' },
+    },
+  ],
+  options: { doNotFollow: { path: 'node_modules|^dist' }, tsPreCompilationDeps: true },
+};

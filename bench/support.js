@@ -1,0 +1,33 @@
+// What the suites share: timing, tables, and writing results into the docs.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+
+export const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+export const docsPath = (name) => fileURLToPath(new URL(`../docs/${name}`, import.meta.url));
+
+/** The least time in seconds that `work` takes in `runs` runs. */
+export async function bestSeconds(work, runs = 3) {
+  let best = Infinity;
+  for (let run = 0; run < runs; run++) {
+    const start = performance.now();
+    await work();
+    best = Math.min(best, (performance.now() - start) / 1000);
+  }
+  return best;
+}
+
+export const table = (header, rows) =>
+  [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+
+/** Prints a suite's Markdown, and puts it between `<!-- suite -->` and `<!-- /suite -->` in a page of the docs. */
+export function publish(page, suite, markdown) {
+  const machine = `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node.js ${process.versions.node}`;
+  const section = `${markdown}\n\nMeasured by \`npm run bench -- ${suite}\` on ${machine}.`;
+  console.log(`\n${section}\n`);
+  const [open, close] = [`<!-- ${suite} -->`, `<!-- /${suite} -->`];
+  const text = readFileSync(docsPath(page), 'utf8');
+  if (!text.includes(open) || !text.includes(close)) throw new Error(`docs/${page} has no place for ${suite}`);
+  const before = text.slice(0, text.indexOf(open) + open.length);
+  writeFileSync(docsPath(page), `${before}\n${section}\n${text.slice(text.indexOf(close))}`);
+}

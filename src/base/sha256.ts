@@ -1,0 +1,4 @@
+import { sha256 as portableSha256 } from '@noble/hashes/sha2.js';
+
+/** SHA-256 where node:crypto is absent. Import it as `#sha256`, which picks the faster one. */
+export const sha256 = (bytes: Uint8Array): Uint8Array => portableSha256(bytes);
