@@ -1,0 +1,35 @@
+/** Builds the list of (target, source, factor) triples that `Engine.multiplyAdd` runs. */
+export class ProgramBuilder {
+  private words = new Int32Array(3 * 256);
+  /** Words written so far: three for each operation. */
+  length = 0;
+
+  /** Appends: row target += factor * row source. */
+  add(target: number, source: number, factor: number): void {
+    if (factor === 0) return;
+    if (this.length === this.words.length) {
+      const larger = new Int32Array(2 * this.length);
+      larger.set(this.words);
+      this.words = larger;
+    }
+    this.words[this.length++] = target;
+    this.words[this.length++] = source;
+    this.words[this.length++] = factor;
+  }
+
+  /** A view of the operations from word `start` on. */
+  program(start = 0): Int32Array {
+    return this.words.subarray(start, this.length);
+  }
+}
+
+/** The program of the transposed linear map. */
+export function transposed(program: Int32Array): Int32Array {
+  const result = new Int32Array(program.length);
+  for (let from = 0, to = program.length - 3; to >= 0; from += 3, to -= 3) {
+    result[to] = program[from + 1];
+    result[to + 1] = program[from];
+    result[to + 2] = program[from + 2];
+  }
+  return result;
+}

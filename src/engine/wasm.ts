@@ -1,0 +1,81 @@
+import { bytesOf } from '../base/bytes.js';
+import { KERNELS_BASE64 } from './kernels.generated.js';
+
+const PAGE_BYTES = 65_536;
+const ALIGNMENT = 64;
+/** Kernels use 32-bit addresses, and JavaScript passes them as signed. */
+export const MAX_MEMORY_BYTES = 2 ** 31 - PAGE_BYTES;
+
+type Kernel = (...args: number[]) => number;
+
+let compiled: WebAssembly.Module | undefined;
+
+function kernelModule(): WebAssembly.Module {
+  if (compiled) return compiled;
+  const text = atob(KERNELS_BASE64);
+  const binary = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
+  compiled = new WebAssembly.Module(binary);
+  return compiled;
+}
+
+const aligned = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
+
+/** One instance of the kernels in assembly/, and its memory. */
+export class WasmInstance {
+  readonly kernels: Readonly<Record<string, Kernel>>;
+  private readonly memory: WebAssembly.Memory;
+  private top: number;
+  private hasLentViews = false;
+
+  /** Growing would detach the views that `allocate` lent, so their room is set aside here. */
+  constructor(capacityBytes: number) {
+    const staticPages = 24;
+    this.memory = new WebAssembly.Memory({ initial: staticPages + Math.ceil(capacityBytes / PAGE_BYTES) });
+    const { exports } = new WebAssembly.Instance(kernelModule(), { env: { memory: this.memory } });
+    this.kernels = exports as Record<string, Kernel>;
+    this.top = aligned(this.kernels.heapBase());
+  }
+
+  allocate(bytes: number): Uint8Array {
+    const address = this.reserve(bytes);
+    this.hasLentViews = true;
+    return new Uint8Array(this.memory.buffer, address, bytes).fill(0);
+  }
+
+  /**
+   * Calls `kernel` with the address of each array, `outputs` first. Arrays that live elsewhere are
+   * copied in, and the outputs among them are copied back.
+   */
+  run<Result>(
+    outputs: readonly ArrayBufferView[],
+    inputs: readonly ArrayBufferView[],
+    kernel: (...addresses: number[]) => Result,
+  ): Result {
+    const arrays = [...outputs, ...inputs];
+    const mark = this.top;
+    try {
+      const isInside = arrays.map((array) => array.buffer === this.memory.buffer);
+      const addresses = arrays.map((array, i) => (isInside[i] ? array.byteOffset : this.reserve(array.byteLength)));
+      const staged = (i: number) => new Uint8Array(this.memory.buffer, addresses[i], arrays[i].byteLength);
+      for (let i = 0; i < arrays.length; i++) if (!isInside[i]) staged(i).set(bytesOf(arrays[i]));
+      const result = kernel(...addresses);
+      for (let i = 0; i < outputs.length; i++) if (!isInside[i]) bytesOf(arrays[i]).set(staged(i));
+      return result;
+    } finally {
+      this.top = mark;
+    }
+  }
+
+  private reserve(bytes: number): number {
+    const address = this.top;
+    // Vector loads may read a little past the end of an array.
+    this.top += aligned(bytes) + ALIGNMENT;
+    const missing = this.top - this.memory.buffer.byteLength;
+    if (missing > 0) {
+      if (this.hasLentViews) throw new RangeError(`the engine's capacity is ${missing} bytes short`);
+      this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    }
+    return address;
+  }
+}

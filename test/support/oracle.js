@@ -1,0 +1,51 @@
+// Tanner codes by definition, sharing no arithmetic with the source.
+
+export function slowField({ order, modulus }) {
+  if (modulus === undefined) {
+    return { add: (a, b) => (a + b) % order, negate: (a) => (order - a) % order, multiply: (a, b) => (a * b) % order };
+  }
+  const multiply = (a, b) => {
+    let product = 0n;
+    for (let bit = 0n; bit < 16n; bit++) if ((BigInt(b) >> bit) & 1n) product ^= BigInt(a) << bit;
+    const degree = BigInt(Math.log2(order));
+    for (let bit = 31n; bit >= degree; bit--) if ((product >> bit) & 1n) product ^= BigInt(modulus) << (bit - degree);
+    return Number(product);
+  };
+  return { add: (a, b) => a ^ b, negate: (a) => a, multiply };
+}
+
+/** The rows of the whole code's parity-check matrix. */
+export function globalChecks({ graph, inner }) {
+  const edgesAt = Array.from({ length: graph.vertexCount }, () => []);
+  for (const [end, vertex] of graph.ends.entries()) edgesAt[vertex].push(end >> 1);
+  return edgesAt.flatMap((edges) =>
+    Array.from({ length: inner.checks }, (_, check) => {
+      const row = Array(graph.edgeCount).fill(0);
+      for (const [position, edge] of edges.entries()) row[edge] = inner.parityCheck[check * inner.length + position];
+      return row;
+    }),
+  );
+}
+
+export function satisfiesEveryVertex(code, word) {
+  const { add, multiply } = slowField(code.field);
+  const holds = (row, lane) =>
+    row.reduce((sum, entry, edge) => (entry ? add(sum, multiply(entry, word[edge * code.width + lane])) : sum), 0) ===
+    0;
+  return globalChecks(code).every((row) => Array.from({ length: code.width }).every((_, lane) => holds(row, lane)));
+}
+
+/** The rank of a matrix, by elimination without division. */
+export function rank(field, matrix) {
+  const { add, negate, multiply } = slowField(field);
+  let rows = matrix;
+  let count = 0;
+  for (let column = 0; column < (matrix[0]?.length ?? 0); column++) {
+    const pivot = rows.find((row) => row[column]);
+    if (!pivot) continue;
+    count++;
+    const clear = (row) => row.map((x, i) => add(multiply(x, pivot[column]), negate(multiply(pivot[i], row[column]))));
+    rows = rows.filter((row) => row !== pivot).map((row) => (row[column] ? clear(row) : row));
+  }
+  return count;
+}
