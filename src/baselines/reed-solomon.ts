@@ -1,0 +1,93 @@
+import { requireInteger } from '../base/errors.js';
+import { addMultiple } from '../field/elimination.js';
+import type { Field } from '../field/field.js';
+import type { Lists } from '../recovery/lists.js';
+import { Interpolation, requireAffordable } from './interpolation.js';
+import { fillTaylorRows, rootsOf, withoutCommonPowerOfX } from './polynomial.js';
+import { PolynomialCode, type Shortlist } from './polynomial-code.js';
+
+/** The shape of the polynomial Q(x, y) that the decoder interpolated. */
+export interface ReedSolomonStatistics {
+  /** The order to which Q vanishes at each candidate. */
+  readonly multiplicity: number;
+  /** The degree of Q in y, which bounds the number of codewords. */
+  readonly listBound: number;
+}
+
+/** The least multiplicity, and then degree in y, at which Q has more coefficients than conditions. */
+function chooseShape(dimension: number, candidates: number, agreement: number): ReedSolomonStatistics {
+  for (let multiplicity = 1; ; multiplicity++) {
+    const conditions = (candidates * multiplicity * (multiplicity + 1)) / 2;
+    let room = multiplicity * agreement;
+    for (let listBound = 0, coefficients = 0; room > 0; listBound++, room -= dimension - 1) {
+      requireAffordable(listBound + 1, conditions);
+      coefficients += room;
+      if (coefficients > conditions) return { multiplicity, listBound };
+    }
+  }
+}
+
+/** Q(x, root + x y), without its factors of x. Entry j of `q` is the coefficient of y^j. */
+function substitute(field: Field, q: Uint16Array[], root: number): Uint16Array[] {
+  const size = Math.max(...q.map((polynomial) => polynomial.length));
+  const next = q.map((polynomial, j) => {
+    const raised = new Uint16Array(j + size);
+    raised.set(polynomial, j);
+    return raised;
+  });
+  for (let settled = 0; settled < q.length - 1; settled++) {
+    for (let j = q.length - 2; j >= settled; j--) addMultiple(field, next[j], j, root, next[j + 1], j + 1, size);
+  }
+  return withoutCommonPowerOfX(next);
+}
+
+/** Roth and Ruckenstein's search, a coefficient at a time. Every f with Q(x, f(x)) = 0 is among the results. */
+function rootsInY(field: Field, interpolated: Uint16Array[], dimension: number): Uint16Array[] {
+  const roots: Uint16Array[] = [];
+  const open = [{ q: withoutCommonPowerOfX(interpolated), message: new Uint16Array(dimension), known: 0 }];
+  for (let node = open.pop(); node; node = open.pop()) {
+    const { q, known } = node;
+    const atZero = Uint16Array.from(q, (polynomial) => polynomial[0] ?? 0);
+    for (const [branch, root] of rootsOf(field, atZero).entries()) {
+      const message = branch === 0 ? node.message : node.message.slice();
+      message[known] = root;
+      if (known + 1 === dimension) roots.push(message);
+      else open.push({ q: substitute(field, q, root), message, known: known + 1 });
+    }
+  }
+  return roots;
+}
+
+/** A Reed-Solomon code, with Guruswami and Sudan's list recovery. Its points are the generator's powers, then zero. */
+export class ReedSolomon extends PolynomialCode<ReedSolomonStatistics> {
+  /** `length` is at most the field's order. */
+  constructor(field: Field, { length, dimension }: { readonly length: number; readonly dimension: number }) {
+    super(field, length, dimension, 1, field.order);
+  }
+
+  /** The Johnson radius: the least whole number above the square root of (dimension - 1) x candidates. */
+  requiredAgreement(candidates: number): number {
+    return Math.floor(Math.sqrt((this.dimension - 1) * requireInteger('candidates', candidates, 0))) + 1;
+  }
+
+  /** @internal */
+  protected shortlist(lists: Lists, listed: number[], agreement: number): Shortlist<ReedSolomonStatistics> {
+    const { field, dimension } = this;
+    const statistics = chooseShape(dimension, lists.starts[lists.length], agreement);
+    const { multiplicity, listBound } = statistics;
+    const weights = Array.from({ length: listBound + 1 }, (_, j) => j * (dimension - 1));
+    // Q(x, f(x)) then has fewer coefficients than zeros, for every f with that agreement.
+    const interpolation = new Interpolation(field, weights, multiplicity * agreement - 1, multiplicity);
+    const derivativesInY = Array.from({ length: multiplicity }, () => new Uint16Array(weights.length));
+    for (const position of listed) {
+      interpolation.moveTo(this.points[position]);
+      for (const [y] of lists.at(position)) {
+        fillTaylorRows(field, y, derivativesInY, weights.length);
+        for (const [orderInY, factors] of derivativesInY.entries()) {
+          for (let order = 0; order + orderInY < multiplicity; order++) interpolation.require(factors, order);
+        }
+      }
+    }
+    return { messages: rootsInY(field, interpolation.solution(), dimension), statistics };
+  }
+}
