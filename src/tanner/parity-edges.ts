@@ -43,7 +43,7 @@ function writeColumn(inner: InnerCode, position: number, target: Uint16Array, at
 }
 
 /** Each vertex, as it is removed, takes its first independent remaining edges. The others are spare, latest first. */
-function greedyChoice(graph: Graph, inner: InnerCode): { parity: number[]; spare: Uint32Array } {
+function greedyChoice(graph: Graph, inner: InnerCode): { parity: number[]; spare: Uint32Array; shortfall: number } {
   const { degree, edgeAt } = graph;
   const isTaken = new Uint8Array(graph.edgeCount);
   const parity: number[] = [];
@@ -72,8 +72,13 @@ function greedyChoice(graph: Graph, inner: InnerCode): { parity: number[]; spare
       } else spare[--firstSpare] = edge;
     }
   }
-  return { parity, spare: spare.subarray(firstSpare) };
+  const shortfall = Math.min(graph.vertexCount * inner.checks - parity.length, spare.length - firstSpare);
+  return { parity, spare: spare.subarray(firstSpare), shortfall };
 }
+
+/** The dense solve that the encoder needs, as a share of the largest that it takes on. This is quick to find. */
+export const encoderLoad = (graph: Graph, inner: InnerCode): number =>
+  greedyChoice(graph, inner).shortfall / maxShortfall(inner);
 
 /** In characteristic 2, an all-ones check summed over the vertices meets each edge twice, and so cancels. */
 function knownDependencies({ field, checks, length, parityCheck }: InnerCode): number {
@@ -116,8 +121,7 @@ function missingEdges(graph: Graph, inner: InnerCode, plan: ErasurePlan, candida
  * The plan's `solved` edges, less its `free` ones, are the parity.
  */
 export function planEncoding(graph: Graph, inner: InnerCode): ErasurePlan {
-  const { parity, spare } = greedyChoice(graph, inner);
-  const shortfall = Math.min(graph.vertexCount * inner.checks - parity.length, spare.length);
+  const { parity, spare, shortfall } = greedyChoice(graph, inner);
   const limit = maxShortfall(inner);
   if (shortfall > limit) {
     const message = `the encoder would need a dense solve of ${formatCount(shortfall)} checks, past the limit of ${formatCount(limit)}; use a shorter code or a higher degree`;
