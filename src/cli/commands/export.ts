@@ -1,0 +1,30 @@
+import { type Command, Option } from 'commander';
+import { print } from '../print.js';
+import { type CommonFlags, withCommonFlags } from '../report.js';
+
+interface Flags extends CommonFlags {
+  readonly as: 'explicit' | 'alist' | 'mtx';
+}
+
+function* escapedForJson(pieces: Iterable<string>): Generator<string> {
+  for (const piece of pieces) yield JSON.stringify(piece).slice(1, -1);
+}
+
+async function run(path: string, flags: Flags): Promise<void> {
+  const { loadCode } = await import('../code-input.js');
+  const { alist, explicitCodeFile, matrixMarket } = await import('../../formats/export.js');
+  const code = await loadCode(path);
+  if (flags.as === 'explicit') return print(explicitCodeFile(code));
+  const text = flags.as === 'alist' ? alist(code) : matrixMarket(code);
+  return flags.json ? print(`{"format":"${flags.as}","text":"`, escapedForJson(text), '"}\n') : print(text);
+}
+
+export function register(program: Command): void {
+  const format = new Option('--as <format>', 'a code file with nothing implied, or the parity-check matrix');
+  const command = program
+    .command('export')
+    .description('Print a code in a form that other tools read.')
+    .argument('<code>', 'a code file')
+    .addOption(format.choices(['explicit', 'alist', 'mtx']).makeOptionMandatory());
+  withCommonFlags(command, 'export code.json --as alist > code.alist').action(run);
+}

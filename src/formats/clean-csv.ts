@@ -1,0 +1,95 @@
+import { type Alphabet, CSV_HEADER, hexDigits } from './words.js';
+
+/** What the rows of a file must look like. */
+export interface RowShape extends Alphabet {
+  /** The number of positions. */
+  readonly length: number;
+}
+
+/** Takes one row. `symbol` is overwritten by the next. */
+export type RowSink = (position: number, symbol: Uint16Array, line: number) => void;
+
+const [LF, CR, COMMA, ZERO] = ['\n', '\r', ',', '0'].map((character) => character.charCodeAt(0));
+const HEADER = new TextEncoder().encode(CSV_HEADER);
+/** Large enough to push any element past every field's order. */
+const NOT_HEX = 2 ** 16;
+const HEX_VALUE = Int32Array.from({ length: 256 }, (_, byte) => {
+  const value = Number.parseInt(String.fromCharCode(byte), 16);
+  return Number.isNaN(value) ? NOT_HEX : value;
+});
+
+/** Reads from the bytes themselves, with no string for any row. */
+class Scanner {
+  private at = 0;
+
+  constructor(private readonly bytes: Uint8Array) {}
+
+  get isDone(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
+  take(byte: number): boolean {
+    if (this.isDone || this.bytes[this.at] !== byte) return false;
+    this.at++;
+    return true;
+  }
+
+  lineEnd(): boolean {
+    const hadReturn = this.take(CR);
+    return this.take(LF) || hadReturn || this.isDone;
+  }
+
+  header(): boolean {
+    return HEADER.every((byte) => this.take(byte));
+  }
+
+  /** A whole number, or -1 if no digit is next. */
+  decimal(): number {
+    const { bytes, at: start } = this;
+    let value = 0;
+    let at = start;
+    for (; at < bytes.length && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) value = 10 * value + bytes[at] - ZERO;
+    this.at = at;
+    return at === start ? -1 : value;
+  }
+
+  symbol(symbol: Uint16Array, order: number, digits: number): boolean {
+    if (symbol.length === 1) {
+      const value = this.decimal();
+      symbol[0] = value;
+      return value >= 0 && value < order;
+    }
+    const { bytes } = this;
+    let { at } = this;
+    if (at + symbol.length * digits > bytes.length) return false;
+    for (let lane = 0; lane < symbol.length; lane++) {
+      let value = 0;
+      for (let digit = 0; digit < digits; digit++) value = (value << 4) | HEX_VALUE[bytes[at++]];
+      if (value >= order) return false;
+      symbol[lane] = value;
+    }
+    this.at = at;
+    return true;
+  }
+}
+
+/**
+ * Reads CSV as `encode` prints it, joined or shuffled at will. Returns false at the first thing that is
+ * anything else, faults included: the tolerant reader then starts over, and gives the same rows again.
+ */
+export function readCleanRows(bytes: Uint8Array, { field, width, length }: RowShape, sink: RowSink): boolean {
+  const scanner = new Scanner(bytes);
+  const symbol = new Uint16Array(width);
+  const digits = hexDigits(field);
+  for (let line = 1; !scanner.isDone; line++) {
+    const position = scanner.decimal();
+    if (position < 0) {
+      if (!scanner.lineEnd() && !(scanner.header() && scanner.lineEnd())) return false;
+    } else if (position >= length || !scanner.take(COMMA)) return false;
+    else if (!scanner.lineEnd()) {
+      if (!scanner.symbol(symbol, field.order, digits) || !scanner.lineEnd()) return false;
+      sink(position, symbol, line);
+    }
+  }
+  return true;
+}

@@ -1,0 +1,110 @@
+import * as v from 'valibot';
+import { ListrecError } from '../base/errors.js';
+import { buildCode } from '../design/build.js';
+import type { CodeSpec } from '../design/spec.js';
+import type { TannerCode } from '../tanner/tanner-code.js';
+import { type JsonPath, JsonSource } from './json-source.js';
+import { inputError, quoted, readText, type TextInput } from './text-input.js';
+
+/** The value of a code file's `format` key. */
+export const CODE_FORMAT = 'listrec-code/1';
+const MAX_CODE_FILE_BYTES = 2 ** 26;
+
+const number = v.number();
+const optionalNumber = v.optional(number);
+// The builders check each entry, far faster than a schema would over a million rows.
+const rows = v.custom<number[][]>((value) => Array.isArray(value) && value.every(Array.isArray));
+
+const record = <Entries extends v.ObjectEntries>(entries: Entries) =>
+  v.strictObject(entries, Object.keys(entries).join(', '));
+const typed = <Type extends string, Entries extends v.ObjectEntries>(type: Type, entries: Entries) =>
+  record({ type: v.literal(type), ...entries });
+
+const common = {
+  format: v.literal(CODE_FORMAT),
+  field: record({ order: number, modulus: optionalNumber }),
+  width: optionalNumber,
+};
+
+const schema = v.variant('type', [
+  typed('tanner', {
+    ...common,
+    graph: v.variant('type', [
+      typed('random', { vertices: number, degree: number, seed: optionalNumber }),
+      typed('lps', { p: number, q: number }),
+      typed('complete', { vertices: number }),
+      typed('edges', { edges: rows }),
+    ]),
+    inner: v.variant('type', [
+      typed('reed-solomon', { checks: number }),
+      typed('random', { checks: number, seed: optionalNumber }),
+      typed('matrix', { parityCheck: rows }),
+    ]),
+  }),
+]);
+
+const isUnknownKey = (issue: v.GenericIssue): boolean => issue.expected === 'never';
+
+function ruleOf(issue: v.GenericIssue, path: JsonPath): string {
+  const name = quoted(path.join('.'));
+  if (isUnknownKey(issue)) return `the key ${name} is unknown; the keys here are ${issue.message}`;
+  const choices = issue.expected?.replace(/[()]/g, '').replaceAll(' | ', ' or ');
+  if (issue.input === undefined) {
+    return `the key ${name} is missing${issue.type === 'variant' ? `; it must be ${choices}` : ''}`;
+  }
+  if (issue.type === 'custom') return `${name} must be a list of lists of numbers`;
+  const wanted = issue.expected === 'Object' ? 'an object' : issue.expected === 'number' ? 'a number' : choices;
+  return `${name} must be ${wanted}, not ${typeof issue.input === 'string' ? quoted(issue.input) : issue.received}`;
+}
+
+function requireFormat(source: JsonSource): void {
+  const { format } = Object(source.value) as { format?: unknown };
+  if (format === CODE_FORMAT) return;
+  const place = { file: source.file, line: source.lineOf(['format']) };
+  if (typeof format !== 'string' || !/^listrec-code\/\d+$/.test(format)) {
+    throw inputError(place, `a code file must be an object with "format": "${CODE_FORMAT}"`);
+  }
+  const rule = `this release reads ${CODE_FORMAT}, not ${quoted(format)}; a newer listrec may read it`;
+  throw inputError(place, rule, { format: 'code', version: format }, 'unsupported-version');
+}
+
+function specOf(source: JsonSource): CodeSpec {
+  requireFormat(source);
+  const result = v.safeParse(schema, source.value);
+  if (result.success) {
+    const { format: _, ...spec } = result.output;
+    return spec;
+  }
+  // A misspelt key is both unknown and missing; its own line is the one to show.
+  const issue = result.issues.find(isUnknownKey) ?? result.issues[0];
+  const path = issue.path?.map(({ key }) => String(key)) ?? [];
+  throw inputError({ file: source.file, line: source.lineOf(path) }, ruleOf(issue, path), { key: path.join('.') });
+}
+
+const sourceOf = (input: TextInput, file: string): JsonSource =>
+  new JsonSource(readText(input, file, MAX_CODE_FILE_BYTES, 'a code file'), file);
+
+/** Reads a code file and checks its keys. `buildCode` checks the values. */
+export const parseCodeFile = (input: TextInput, fileName = 'the code file'): CodeSpec =>
+  specOf(sourceOf(input, fileName));
+
+/** The value that a builder's error is about, as nearly as its details tell. */
+function pathOfFault({ part, name, edge, row, modulus }: ListrecError['details']): JsonPath {
+  if (edge !== undefined) return ['graph', 'edges', Number(edge)];
+  if (row !== undefined) return ['inner', 'parityCheck', Number(row)];
+  if (part === 'field') return ['field', modulus === undefined ? 'order' : 'modulus'];
+  return [part, name].filter((step) => typeof step === 'string');
+}
+
+/** Reads a code file and builds its code. Every error names the file and the line. */
+export function readCode(input: TextInput, fileName = 'the code file'): TannerCode {
+  const source = sourceOf(input, fileName);
+  const spec = specOf(source);
+  try {
+    return buildCode(spec);
+  } catch (error) {
+    if (!(error instanceof ListrecError)) throw error;
+    const place = { file: fileName, line: source.lineOf(pathOfFault(error.details)) };
+    throw inputError(place, error.message, error.details, error.code === 'too-large' ? error.code : 'invalid-input');
+  }
+}

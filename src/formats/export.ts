@@ -1,0 +1,107 @@
+import type { CodeSpec } from '../design/spec.js';
+import type { Field } from '../field/field.js';
+import type { TannerCode } from '../tanner/tanner-code.js';
+import { CODE_FORMAT } from './code-file.js';
+
+/** JSON on one line, with spaces for people. No string of ours holds a brace, a comma or a colon. */
+const spaced = (value: unknown): string => JSON.stringify(value).replace(/[{,:]/g, '$& ').replaceAll('}', ' }');
+
+const keyLines = (entries: object): string =>
+  Object.entries({ format: CODE_FORMAT, ...entries })
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `  "${key}": ${spaced(value)}`)
+    .join(',\n');
+
+/** The text of a spec's code file. */
+export const formatCodeFile = (spec: CodeSpec): string => `{\n${keyLines(spec)}\n}\n`;
+
+function* jsonRows(flat: Uint16Array | Uint32Array, columns: number): Generator<string> {
+  for (let start = 0; start < flat.length; start += columns) {
+    yield `${start === 0 ? '' : ','}\n    [${flat.subarray(start, start + columns).join(',')}]`;
+  }
+}
+
+/** The same code as a code file with its modulus, edges and inner matrix written out, in pieces. */
+export function* explicitCodeFile({ type, field, width, graph, inner }: TannerCode): Generator<string> {
+  yield `{\n${keyLines({ type, field: { order: field.order, modulus: field.modulus }, width })},\n`;
+  yield '  "graph": { "type": "edges", "edges": [';
+  yield* jsonRows(graph.ends, 2);
+  yield '\n  ] },\n  "inner": { "type": "matrix", "parityCheck": [';
+  // A code with no checks still needs a row, to give its length.
+  yield* jsonRows(inner.checks > 0 ? inner.parityCheck : new Uint16Array(inner.length), inner.length);
+  yield '\n  ] }\n}\n';
+}
+
+/** A nonzero entry of a row or a column: its index from 1, and its value. */
+type Entry = readonly [index: number, value: number];
+
+/** One way through the parity-check matrix, in which row `vertex * checks + i` is check i of that vertex. */
+interface Lines {
+  readonly count: number;
+  entries(line: number): Entry[];
+}
+
+function rowsOf({ graph, inner: { checks, length, parityCheck } }: TannerCode): Lines {
+  const entries = (row: number): Entry[] => {
+    const found: Entry[] = [];
+    for (let position = 0; position < length; position++) {
+      const value = parityCheck[(row % checks) * length + position];
+      if (value !== 0) found.push([graph.edgeAt[Math.floor(row / checks) * length + position] + 1, value]);
+    }
+    return found;
+  };
+  return { count: graph.vertexCount * checks, entries };
+}
+
+function columnsOf({ graph, inner: { checks, length, parityCheck } }: TannerCode): Lines {
+  const entries = (edge: number): Entry[] => {
+    const found: Entry[] = [];
+    const [u, v] = [graph.ends[2 * edge], graph.ends[2 * edge + 1]];
+    for (const vertex of u < v ? [u, v] : [v, u]) {
+      const position = graph.positionAt(vertex, edge);
+      for (let check = 0; check < checks; check++) {
+        const value = parityCheck[check * length + position];
+        if (value !== 0) found.push([vertex * checks + check + 1, value]);
+      }
+    }
+    return found;
+  };
+  return { count: graph.edgeCount, entries };
+}
+
+/** The parity-check matrix of one lane as an alist, in pieces. Beyond GF(2), a value follows each index. */
+export function* alist(code: TannerCode): Generator<string> {
+  const isBinary = code.field.order === 2;
+  const sides = [columnsOf(code), rowsOf(code)].map((lines) => {
+    const weights = new Uint32Array(lines.count).map((_, line) => lines.entries(line).length);
+    return { ...lines, weights, heaviest: weights.reduce((a, b) => Math.max(a, b), 0) };
+  });
+  yield `${sides[0].count} ${sides[1].count}${isBinary ? '' : ` ${code.field.order}`}\n`;
+  yield `${sides[0].heaviest} ${sides[1].heaviest}\n`;
+  for (const { weights } of sides) yield `${weights.join(' ')}\n`;
+  for (const { count, entries, heaviest } of sides) {
+    for (let line = 0; line < count; line++) {
+      const padded = entries(line);
+      while (padded.length < heaviest) padded.push([0, 0]);
+      yield `${padded.map(([index, value]) => (isBinary ? index : `${index} ${value}`)).join(' ')}\n`;
+    }
+  }
+}
+
+function fieldComments({ order, modulus }: Field): string {
+  if (modulus === undefined || order === 2) return `% Field: GF(${order})\n`;
+  const powers = [...modulus.toString(2)].flatMap((bit, i, bits) => (bit === '1' ? [bits.length - 1 - i] : []));
+  const polynomial = powers.map((power) => ['1', 'x'][power] ?? `x^${power}`).join('+');
+  return `% Field: GF(${order})\n% Modulus: ${polynomial} (${modulus}). Bit i of an entry is its coefficient of x^i.\n`;
+}
+
+/** The parity-check matrix of one lane in Matrix Market's coordinate form, in pieces. A comment names the field. */
+export function* matrixMarket(code: TannerCode): Generator<string> {
+  const rows = rowsOf(code);
+  const entryCount = code.graph.vertexCount * code.inner.parityCheck.filter((value) => value !== 0).length;
+  yield `%%MatrixMarket matrix coordinate integer general\n${fieldComments(code.field)}`;
+  yield `${rows.count} ${code.length} ${entryCount}\n`;
+  for (let row = 0; row < rows.count; row++) {
+    for (const [column, value] of rows.entries(row)) yield `${row + 1} ${column} ${value}\n`;
+  }
+}

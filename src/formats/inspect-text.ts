@@ -1,0 +1,74 @@
+import { formatCount, formatShare, plural } from '../base/text.js';
+import type { CommonReport, MainTheoremReport, TannerReport } from '../design/inspect.js';
+
+const row = (label: string, text: string): string => `  ${label.padEnd(11)} ${text}`;
+const decimal = (value: number): string => String(Number(value.toFixed(6)));
+
+/** 2 to a power that may be far past what a number holds. */
+function powerOfTwo(exponent: number): string {
+  if (Math.abs(exponent) < 40)
+    return exponent > 10 ? formatCount(2 ** exponent) : String(Number((2 ** exponent).toPrecision(3)));
+  if (!Number.isFinite(exponent)) return `2^(${exponent < 0 ? '-' : ''}10^308)`;
+  return Math.abs(exponent) < 1e6 ? `2^${Math.round(exponent)}` : `2^(${exponent.toExponential(2)})`;
+}
+
+function sizeRows({ field, width, length }: CommonReport): string[] {
+  const modulus = field.modulus === undefined || field.order === 2 ? '' : ` modulo ${field.modulus}`;
+  return [
+    row('symbol', `${plural(width, 'element')} of GF(${field.order})${modulus}`),
+    row('length', formatCount(length)),
+  ];
+}
+
+function graphRows(graph: TannerReport['graph']): string[] {
+  const parts = graph.components === 1 ? 'connected' : `disconnected (${formatCount(graph.components)} components)`;
+  const verdict = graph.ramanujan === null ? 'too near to tell' : graph.ramanujan ? 'met' : 'not met';
+  return [
+    `Graph: ${plural(graph.vertices, 'vertex', 'vertices')} of degree ${graph.degree}, ${parts}, ${graph.bipartite ? '' : 'not '}bipartite`,
+    row('lambda2', `${decimal(graph.lambda2)} (the signed second eigenvalue, over the degree)`),
+    row('lambda', `${decimal(graph.lambda)} (the largest in size, other than 1 and -1)`),
+    row(
+      'error',
+      `either may be up to ${graph.error.toExponential(1)} higher (Lanczos; wrong at most once in a million)`,
+    ),
+    row('Ramanujan', `lambda at most ${decimal(graph.ramanujanBound)}, and connected: ${verdict}`),
+  ];
+}
+
+function theoremRows(theorem: MainTheoremReport): string[] {
+  const { listSize, applies, log2InnerListSize } = theorem;
+  const verdict = applies === null ? 'not known to apply' : applies ? 'applies' : 'does not apply';
+  const heading = `Main theorem, for lists of ${formatCount(listSize)}: ${verdict}`;
+  if (applies)
+    return [heading, row('erasures', `every codeword is found with up to ${formatShare(theorem.erased)} erased`)];
+  const degree = `which a Ramanujan graph is sure of from degree ${powerOfTwo(theorem.log2RamanujanDegree)} or more`;
+  return [
+    heading,
+    row('inner list', `L is from ${powerOfTwo(log2InnerListSize.atLeast)} to ${powerOfTwo(log2InnerListSize.atMost)}`),
+    row('needs', `lambda2 below ${powerOfTwo(theorem.log2MaxLambda)} or less, ${degree}`),
+  ];
+}
+
+function tannerRows(report: TannerReport): string[] {
+  const { dimension, rate, inner, proved, mainTheorem } = report;
+  const distance = `${inner.distance.exact ? '' : 'at least '}${inner.distance.atLeast}`;
+  return [
+    'Expander code',
+    ...sizeRows(report),
+    row('dimension', dimension === null ? 'not worked out at this size' : formatCount(dimension)),
+    ...(rate === null ? [] : [row('rate', decimal(rate))]),
+    row('inner code', `length ${inner.length}, ${plural(inner.checks, 'check')}, distance ${distance}`),
+    ...graphRows(report.graph),
+    'Proved, with lambda2 at the top of its error bar',
+    row('rate', `at least ${decimal(proved.rate)}`),
+    row('distance', `at least ${formatCount(proved.distance)}`),
+    row('erasures', `any ${formatCount(proved.erasures)} are corrected`),
+    ...(mainTheorem ? theoremRows(mainTheorem) : []),
+  ];
+}
+
+/** A report as lines for people. */
+export const describeReport = (report: TannerReport): string[] => [
+  ...tannerRows(report),
+  'No decode was tried here. To measure what this code survives, run listrec simulate.',
+];
