@@ -106,7 +106,7 @@ const PANEL_COLUMNS = 32;
  * Gauss-Jordan elimination that records its row operations. Returns the pivot row of each column,
  * or -1, and leaves in `matrix` one nonzero entry in each pivot column.
  */
-function eliminate(field: Field, matrix: Uint16Array, width: number, record: ProgramBuilder): Int32Array {
+export function eliminate(field: Field, matrix: Uint16Array, width: number, record: ProgramBuilder): Int32Array {
   const engine = engineFor(field);
   const height = matrix.length / width;
   const pivotRows = new Int32Array(width).fill(-1);
