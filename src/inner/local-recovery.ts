@@ -1,0 +1,185 @@
+import { addMultiple } from '../field/elimination.js';
+import type { InnerCode } from './inner-code.js';
+import { withRoom } from './scratch.js';
+import { dimensionOf } from './span.js';
+import { type Limits, ZeroSumSolver } from './zero-sum.js';
+
+/** The owner of a position whose symbol is known. */
+export const KNOWN = -1;
+/** The owner of a position that may hold any symbol. */
+export const ERASED = -2;
+
+/**
+ * List recovery of an inner code, in its general form: an unknown owns some positions, and each of its
+ * options gives a symbol to all of them. With plain lists, every unknown owns one position.
+ */
+export interface LocalProblem {
+  /** Symbols of the solver's width, one after another. */
+  readonly symbols: Uint16Array;
+  /** For each position: its unknown, `KNOWN` or `ERASED`. */
+  readonly owner: Int32Array;
+  /** Under option o, position j holds symbol number `symbolIds[firstId[j] + o]`. A known position has option 0. */
+  readonly symbolIds: Int32Array;
+  readonly firstId: Int32Array;
+  readonly unknownCount: number;
+  /** Unknown u has `starts[u + 1] - starts[u]` options; `starts[0]` is 1. */
+  readonly starts: Int32Array;
+}
+
+/** What counting alone says of a problem, as base-2 logarithms, beyond the options of its longest unknown. */
+export interface Forecast {
+  /** The guesses that the search will need. */
+  guessBits: number;
+  /** The solutions that chance alone will give; negative where even one is unlikely. */
+  chanceBits: number;
+  /** The options of the longest unknown. */
+  longest: number;
+}
+
+/** Exact list recovery from erasures for any linear inner code. One solver serves many problems in turn. */
+export class LocalSolver {
+  /** The erased positions of the current problem. */
+  readonly erased: Int32Array;
+  erasedCount = 0;
+  /** The checks that the erasures use up. They are determined exactly when this is `erasedCount`. */
+  erasedRank = 0;
+  /** The parity checks, reduced so that row i solves for `erased[i]` and rows from `erasedRank` on meet no erasure. */
+  readonly reduced: Uint16Array;
+  /** Elementary steps so far. */
+  work = 0;
+  readonly sums: ZeroSumSolver;
+  private vectors = new Uint16Array(0);
+
+  constructor(
+    readonly inner: InnerCode,
+    readonly width: number,
+  ) {
+    this.erased = new Int32Array(inner.length);
+    this.reduced = new Uint16Array(inner.parityCheck.length);
+    this.sums = new ZeroSumSolver(inner.field);
+  }
+
+  /** Predicts the cost of a problem with `spareChecks` checks left after its erasures. */
+  forecast({ starts, unknownCount }: LocalProblem, spareChecks: number): Forecast {
+    const { field } = this.inner;
+    const symbolDimension = this.width * dimensionOf(field);
+    let bits = 0;
+    let dimension = 0;
+    let longest = 1;
+    for (let unknown = 0; unknown < unknownCount; unknown++) {
+      const options = starts[unknown + 1] - starts[unknown];
+      bits += options <= 2 ? options - 1 : Math.log2(options);
+      dimension += Math.min(options - 1, symbolDimension);
+      longest = Math.max(longest, options);
+    }
+    const guessed = dimension === 0 ? 0 : bits * (1 - (spareChecks * symbolDimension) / dimension);
+    return {
+      guessBits: Math.max(0, guessed - Math.log2(longest)),
+      chanceBits: bits - spareChecks * this.width * Math.log2(field.order) - Math.log2(longest),
+      longest,
+    };
+  }
+
+  /** Takes the erasures out of the checks. Those that the others leave free end up last in `erased`. */
+  removeErasures(owner: Int32Array): void {
+    const { erased, reduced } = this;
+    const { length, checks, parityCheck } = this.inner;
+    reduced.set(parityCheck);
+    this.erasedCount = this.erasedRank = 0;
+    for (let position = 0; position < length; position++) {
+      if (owner[position] !== ERASED) continue;
+      erased[this.erasedCount++] = position;
+      if (!this.pivotOn(position)) continue;
+      erased[this.erasedCount - 1] = erased[this.erasedRank];
+      erased[this.erasedRank++] = position;
+    }
+    this.work += (this.erasedRank + 1) * checks * length;
+  }
+
+  private pivotOn(position: number): boolean {
+    const { reduced, erasedRank: pivot } = this;
+    const { field, length, checks } = this.inner;
+    let found = pivot;
+    while (found < checks && reduced[found * length + position] === 0) found++;
+    if (found === checks) return false;
+    if (found !== pivot) addMultiple(field, reduced, pivot * length, 1, reduced, found * length, length);
+    const scale = field.negate(field.invert(reduced[pivot * length + position]));
+    for (let row = 0; row < checks; row++) {
+      const factor = row === pivot ? 0 : field.multiply(scale, reduced[row * length + position]);
+      if (factor !== 0) addMultiple(field, reduced, row * length, factor, reduced, pivot * length, length);
+    }
+    return true;
+  }
+
+  /**
+   * After `removeErasures`, finds every tuple of options that some inner codeword fits, and leaves
+   * them in `sums.picks`. Returns their number, `TOO_MANY` or `TOO_HARD`.
+   */
+  solve(problem: LocalProblem, limits: Limits): number {
+    const size = (this.inner.checks - this.erasedRank) * this.width;
+    const { starts, unknownCount } = problem;
+    const found = this.sums.solve(this.syndromes(problem), size, starts, unknownCount, limits, this.erasedCount);
+    this.work += this.sums.work;
+    return found;
+  }
+
+  /** What the known positions, and then each option, add to the checks that meet no erasure. */
+  syndromes({ symbols, owner, symbolIds, firstId, starts, unknownCount }: LocalProblem): Uint16Array {
+    const { width, reduced, erasedRank } = this;
+    const { field, length, checks } = this.inner;
+    const size = (checks - erasedRank) * width;
+    this.vectors = withRoom(this.vectors, starts[unknownCount] * size).fill(0, 0, starts[unknownCount] * size);
+    const { vectors } = this;
+    for (let position = 0; position < length; position++) {
+      const unknown = owner[position];
+      if (unknown === ERASED) continue;
+      const first = unknown === KNOWN ? 0 : starts[unknown];
+      const options = unknown === KNOWN ? 1 : starts[unknown + 1] - first;
+      for (let option = 0; option < options; option++) {
+        const from = symbolIds[firstId[position] + option] * width;
+        for (let row = erasedRank, to = (first + option) * size; row < checks; row++, to += width) {
+          addMultiple(field, vectors, to, reduced[row * length + position], symbols, from, width);
+        }
+      }
+      this.work += options * size;
+    }
+    return vectors;
+  }
+
+  /** The number of the symbol that a solution gives to a position that is not erased. */
+  symbolId({ owner, symbolIds, firstId }: LocalProblem, solution: number, position: number): number {
+    const { picks, stride } = this.sums;
+    return symbolIds[firstId[position] + (owner[position] === KNOWN ? 0 : picks[solution * stride + owner[position]])];
+  }
+
+  /** Overwrites the determined erasures of an inner word with what its other symbols imply, free erasures included. */
+  solveErasures(word: Uint16Array): Uint16Array {
+    const { width, reduced, erased } = this;
+    const { field, length } = this.inner;
+    for (let index = 0; index < this.erasedRank; index++) {
+      const at = erased[index] * width;
+      const scale = field.negate(field.invert(reduced[index * length + erased[index]]));
+      word.fill(0, at, at + width);
+      for (let position = 0; position < length; position++) {
+        const factor = field.multiply(scale, reduced[index * length + position]);
+        if (position !== erased[index]) addMultiple(field, word, at, factor, word, position * width, width);
+      }
+    }
+    return word;
+  }
+
+  /** Writes the symbol that a solution gives to `erased[index]`, taking any free erasures as zero. */
+  fill(problem: LocalProblem, solution: number, index: number, target: Uint16Array, at: number): void {
+    const { width, reduced } = this;
+    const { field, length } = this.inner;
+    for (let lane = 0; lane < width; lane++) target[at + lane] = 0;
+    for (let position = 0; position < length; position++) {
+      if (problem.owner[position] === ERASED) continue;
+      const from = this.symbolId(problem, solution, position) * width;
+      addMultiple(field, target, at, reduced[index * length + position], problem.symbols, from, width);
+    }
+    const scale = field.negate(field.invert(reduced[index * length + this.erased[index]]));
+    for (let lane = 0; lane < width; lane++) target[at + lane] = field.multiply(scale, target[at + lane]);
+    this.work += length * width;
+  }
+}

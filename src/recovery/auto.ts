@@ -1,0 +1,45 @@
+import type { TannerCode } from '../tanner/tanner-code.js';
+import { type Classes, NONE } from './classes.js';
+import { Completion, positionsWhere } from './completion.js';
+import type { Lists } from './lists.js';
+import { Propagation } from './propagation.js';
+import type { Run } from './run.js';
+import { stitch } from './stitching.js';
+import { assemble, Workspace } from './workspace.js';
+
+/** Counts the classes that have a choice to make. */
+function countClasses(classes: Classes, { statistics }: Run): number {
+  statistics.classes = statistics.largestClass = 0;
+  for (let id = 0; id < classes.length; id++) {
+    if (!classes.isOpen(id)) continue;
+    statistics.classes++;
+    statistics.largestClass = Math.max(statistics.largestClass, classes.size(id));
+  }
+  statistics.largeClasses = statistics.classes;
+  return statistics.classes;
+}
+
+/** The `auto` method: iterates local list recovery, branches where that stalls, and decodes the erasures. */
+export function recoverByIteration(code: TannerCode, lists: Lists, classes: Classes, run: Run): void {
+  const erased = positionsWhere(code.length, (position) => classes.classOf(position) === NONE);
+  const completion = new Completion(code, erased, run);
+  if (!completion.isPossible) {
+    run.leaveOpen(completion.obstacle);
+    return;
+  }
+  run.allow(completion.cost);
+  const word = new Uint16Array(code.length * code.width);
+  const finish = () => completion.acceptAll(assemble(lists, classes, word));
+  if (countClasses(classes, run) === 0) {
+    finish();
+    return;
+  }
+
+  const space = new Workspace(code, lists, classes, run);
+  const propagation = new Propagation(space);
+  const isConsistent = propagation.run();
+  run.statistics.goodVertices = propagation.goodVertices;
+  run.statistics.badVertices = code.graph.vertexCount - propagation.goodVertices;
+  countClasses(classes, run);
+  if (isConsistent) stitch(space, propagation, finish);
+}

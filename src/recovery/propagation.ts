@@ -1,0 +1,90 @@
+import { TOO_HARD } from '../inner/zero-sum.js';
+import { Merger } from './merging.js';
+import { Worklist } from './worklist.js';
+import type { Workspace } from './workspace.js';
+
+/** The guesses that a vertex may make at each level of effort, in bits. A level waits until those below it stall. */
+export const EFFORTS = [0.5, 4, 8, 12, 16, 20];
+
+/** The note of a vertex that no remaining choice can fail. */
+export const SETTLED = -1;
+/** The note of a vertex that has its local list, but ties some classes together. */
+export const LISTED = 0;
+/** The note of a vertex that says nothing of any class. Between these, a note is the bits that a bad vertex lacks. */
+export const SILENT = 2 ** 30;
+
+/**
+ * Local list recovery, iterated: a vertex comes up again whenever a neighbour has shortened its input.
+ * It discards only what fits no codeword.
+ */
+export class Propagation {
+  private readonly waiting: Worklist;
+  private readonly merger: Merger;
+  private readonly isSettled: (vertex: number) => boolean;
+  private readonly isGood: Uint8Array;
+  private goodCount = 0;
+
+  /** With `prunesOnly`, classes lose choices but never grow, and erased positions stay erased. */
+  constructor(
+    private readonly space: Workspace,
+    private readonly prunesOnly = false,
+  ) {
+    const { classes } = space;
+    const { vertexCount, ends } = space.code.graph;
+    this.waiting = new Worklist(vertexCount, EFFORTS.length);
+    this.waiting.pushAll();
+    this.merger = new Merger(space);
+    this.isGood = new Uint8Array(vertexCount);
+    this.isSettled = (vertex) => classes.note(vertex) === SETTLED;
+    classes.onChange = (edge) => {
+      for (let end = 2 * edge; end < 2 * edge + 2; end++) if (!this.isSettled(ends[end])) this.waiting.push(ends[end]);
+    };
+  }
+
+  /** Vertices that have had their local list at some time. */
+  get goodVertices(): number {
+    return this.goodCount;
+  }
+
+  /** Goes on to a standstill. False if it proves that no codeword fits. */
+  run(): boolean {
+    const { waiting, space } = this;
+    for (let vertex = waiting.pop(); vertex >= 0; vertex = waiting.pop()) {
+      if (this.visit(vertex, waiting.level)) continue;
+      space.run.trace?.({ type: 'conflict', vertex });
+      waiting.clear();
+      return false;
+    }
+    return true;
+  }
+
+  private visit(vertex: number, level: number): boolean {
+    const { space } = this;
+    const { classes, view, run } = space;
+    view.gather(vertex);
+    const solutions = space.solve(EFFORTS[level]);
+    if (solutions < 0) this.postpone(vertex, level, solutions === TOO_HARD);
+    if (solutions <= 0) return solutions < 0;
+
+    if (!this.prunesOnly) run.trace?.({ type: 'good-vertex', vertex, size: solutions });
+    this.goodCount += 1 - this.isGood[vertex];
+    this.isGood[vertex] = 1;
+    run.reach((0.8 * this.goodCount) / this.isGood.length);
+    const combinations = this.prunesOnly ? this.merger.dropUnused(solutions) : this.merger.apply(solutions);
+    // A vertex with undetermined erasures must be heard again when one of them gets a list.
+    const idle = space.fillsErasures ? SETTLED : SILENT;
+    classes.setNote(vertex, combinations === solutions ? idle : LISTED);
+    this.waiting.remove(vertex);
+    return true;
+  }
+
+  private postpone(vertex: number, level: number, mayTryHarder: boolean): void {
+    const { classes, view, forecast, run } = this.space;
+    if (!this.prunesOnly) run.trace?.({ type: 'bad-vertex', vertex, erased: view.erasedCount });
+    const lacking = Math.max(forecast.guessBits, forecast.chanceBits, EFFORTS[level]);
+    classes.setNote(vertex, Math.min(SILENT, Math.ceil(lacking)));
+    if (!mayTryHarder) return;
+    const next = EFFORTS.findIndex((bits, other) => other > level && bits >= forecast.guessBits);
+    if (next >= 0) this.waiting.push(vertex, next);
+  }
+}

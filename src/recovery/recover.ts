@@ -1,0 +1,68 @@
+import type { TannerCode } from '../tanner/tanner-code.js';
+import { recoverByIteration } from './auto.js';
+import { Classes, type SymbolClass } from './classes.js';
+import { requireLists } from './input.js';
+import type { Lists } from './lists.js';
+import { recoverInOnePass } from './paper.js';
+import type { RecoverOptions, Recovery } from './result.js';
+import { Run } from './run.js';
+import { isListed, sameSymbol } from './symbols.js';
+import type { TannerStatistics } from './trace.js';
+
+/** The lists that miss a word or, where positions come in groups, the groups that do. */
+function countMisses(lists: Lists, groups: SymbolClass[] | undefined, word: Uint16Array): number {
+  let misses = 0;
+  if (!groups)
+    for (let position = 0; position < lists.length; position++) if (!isListed(lists, word, position)) misses++;
+  for (const { positions, choices, ids } of groups ?? []) {
+    const fits = (choice: number) =>
+      positions.every((position, i) =>
+        sameSymbol(lists.symbols, ids[i * choices + choice], word, position, lists.width),
+      );
+    if (!Array.from({ length: choices }).some((_, choice) => fits(choice))) misses++;
+  }
+  return misses;
+}
+
+/** @internal The decoder behind `recoverTanner` and `recoverFromGroups`. Any `groups` are the first classes. */
+export function decode(
+  code: TannerCode,
+  lists: Lists,
+  groups: SymbolClass[] | undefined,
+  options: RecoverOptions,
+): Recovery<TannerStatistics> {
+  const run = new Run(options);
+  const { statistics, codewords } = run;
+  for (let position = 0; position < code.length; position++) {
+    if (lists.size(position) === 0) statistics.erased++;
+    statistics.longestList = Math.max(statistics.longestList, lists.size(position));
+  }
+  const misses = (word: Uint16Array) => countMisses(lists, groups, word);
+  const firstClasses = () => {
+    const classes = new Classes(code.length, code.graph.vertexCount);
+    // A list of every symbol is an erasure.
+    return groups ? classes.addClasses(groups) : classes.addLists(lists, code.field.order ** code.width);
+  };
+
+  run.attempt(() => {
+    if (options.method === 'paper') recoverInOnePass(code, lists, run, (word) => misses(word) === 0);
+    else recoverByIteration(code, lists, firstClasses(), run);
+  });
+  options.onProgress?.(1);
+  return {
+    ...run.answer(),
+    ...(options.messages && { messages: codewords.map((word) => code.messageOf(word)) }),
+    ...(options.errors && { misses: codewords.map(misses) }),
+    statistics,
+  };
+}
+
+/** List recovery of a Tanner code: the codewords that have, at each position with a list, one of its symbols. */
+export function recoverTanner(
+  code: TannerCode,
+  lists: Lists,
+  options: RecoverOptions = {},
+): Recovery<TannerStatistics> {
+  requireLists(lists, code.length, code.width, code.field);
+  return decode(code, lists, undefined, options);
+}

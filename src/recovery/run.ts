@@ -1,0 +1,131 @@
+import { ListrecError, requireInteger } from '../base/errors.js';
+import { formatCount } from '../base/text.js';
+import type { Answer, RecoverOptions } from './result.js';
+import type { TannerStatistics, TraceEvent } from './trace.js';
+
+const DEFAULT_MAX_RESULTS = 1024;
+/** The most field elements in all the codewords of one answer. */
+const MAX_ANSWER_ELEMENTS = 2 ** 30;
+/** Steps that every search may take, however small its input. */
+const BASE_BUDGET = 2 ** 28;
+const STEPS_BETWEEN_REPORTS = 2 ** 20;
+
+class Stopped extends Error {}
+
+function compareWords(a: Uint16Array, b: Uint16Array): number {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return a[i] - b[i];
+  return 0;
+}
+
+/** One call of the decoder: its budget, its observers, and what it has found. */
+export class Run {
+  readonly statistics: TannerStatistics = {
+    erased: 0,
+    longestList: 0,
+    goodVertices: 0,
+    badVertices: 0,
+    longestLocalList: 0,
+    localRecoveries: 0,
+    classes: 0,
+    largeClasses: 0,
+    largestClass: 0,
+    branches: 0,
+    peeled: 0,
+    work: 0,
+  };
+  /** Distinct, in lexicographic order. */
+  readonly codewords: Uint16Array[] = [];
+  readonly trace?: (event: TraceEvent) => void;
+  /** Why the list may be incomplete. */
+  private reason?: string;
+  readonly maxResults: number;
+  private allowance = BASE_BUDGET;
+  private limit: number;
+  private nextReport = 0;
+  private share = 0;
+
+  constructor(private readonly options: RecoverOptions) {
+    const { method = 'auto', maxResults = DEFAULT_MAX_RESULTS, budget = BASE_BUDGET } = options;
+    if (method !== 'auto' && method !== 'paper') {
+      throw new ListrecError('invalid-argument', `the method must be auto or paper, not ${method}`, { method });
+    }
+    this.maxResults = requireInteger('maxResults', maxResults, 1);
+    this.limit = budget === Infinity ? budget : requireInteger('budget', budget, 1);
+    this.trace = options.onTrace;
+  }
+
+  /** Runs a search, until it ends or must stop. */
+  attempt(search: () => void): void {
+    try {
+      this.report();
+      search();
+    } catch (error) {
+      if (!(error instanceof Stopped)) throw error;
+      this.reason = error.message;
+    }
+  }
+
+  /** Lets the default budget cover `steps` more, from now and again after each codeword. */
+  allow(steps: number): void {
+    this.allowance += steps;
+    this.renew();
+  }
+
+  /** Steps left in the budget. */
+  get remaining(): number {
+    return this.limit - this.statistics.work;
+  }
+
+  /** Counts work, and stops the search if the budget is spent or the signal is aborted. */
+  spend(steps: number): void {
+    this.statistics.work += steps;
+    if (this.remaining < 0) throw new Stopped(`the budget of ${formatCount(this.limit)} steps ran out`);
+    if (this.statistics.work >= this.nextReport) this.report();
+  }
+
+  /** Notes that at least this share of the work is done. */
+  reach(share: number): void {
+    this.share = Math.max(this.share, share);
+  }
+
+  /** Notes that part of the search is left undone. */
+  leaveOpen(reason: string): void {
+    this.reason ??= reason;
+  }
+
+  /** Keeps a copy of a checked codeword, unless it is known already. */
+  accept(word: Uint16Array): void {
+    const { codewords, maxResults } = this;
+    let low = 0;
+    for (let high = codewords.length; low < high; ) {
+      const middle = (low + high) >> 1;
+      const order = compareWords(codewords[middle], word);
+      if (order === 0) return;
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    if (codewords.length === maxResults) throw new Stopped(`more than ${formatCount(maxResults)} codewords fit`);
+    if ((codewords.length + 1) * word.length > MAX_ANSWER_ELEMENTS) {
+      throw new Stopped(`more codewords fit than the limit of ${formatCount(MAX_ANSWER_ELEMENTS)} elements can hold`);
+    }
+    codewords.splice(low, 0, word.slice());
+    this.trace?.({ type: 'codeword', count: codewords.length });
+    this.renew();
+    this.report();
+  }
+
+  answer(): Answer {
+    const { codewords, reason } = this;
+    return reason === undefined ? { codewords, complete: true } : { codewords, complete: false, reason };
+  }
+
+  private renew(): void {
+    if (this.options.budget === undefined) this.limit = Math.ceil(this.statistics.work + this.allowance);
+  }
+
+  private report(): void {
+    this.nextReport = this.statistics.work + STEPS_BETWEEN_REPORTS;
+    this.options.onProgress?.(this.share);
+    if (this.options.signal?.aborted) throw new Stopped('the search was aborted');
+  }
+}
