@@ -1,3 +1,4 @@
+import { plural } from '../base/text.js';
 import { inputError, type Place, quoted } from './text-input.js';
 import { type Alphabet, hexDigits } from './words.js';
 
@@ -46,7 +47,7 @@ export function readSymbol(cell: string, { field, width }: Alphabet, symbol: Uin
   if (hex.length !== width * digits || /[^\da-f]/i.test(hex)) {
     const looksConverted = hex.length < width * digits && DECIMAL.test(cell);
     const hint = looksConverted ? '; if a spreadsheet took it for a number, import the column as text' : '';
-    const rule = `a symbol must be ${width * digits} hex digits (${width} elements of ${digits}), not ${quoted(cell)} (${hex.length} characters)${hint}`;
+    const rule = `a symbol must be ${width * digits} hex digits (${width} elements of ${digits}), not ${quoted(cell)} (${plural(hex.length, 'character')})${hint}`;
     throw inputError(place, rule, { expected: width * digits, actual: hex.length });
   }
   for (let lane = 0; lane < width; lane++) {

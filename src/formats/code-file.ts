@@ -12,8 +12,9 @@ const MAX_CODE_FILE_BYTES = 2 ** 26;
 
 const number = v.number();
 const optionalNumber = v.optional(number);
-// The builders check each entry, far faster than a schema would over a million rows.
-const rows = v.custom<number[][]>((value) => Array.isArray(value) && value.every(Array.isArray));
+// A schema would copy a million rows, and keep an issue for each bad entry.
+const isRow = (row: unknown): boolean => Array.isArray(row) && row.every((entry) => typeof entry === 'number');
+const rows = v.custom<number[][]>((value) => Array.isArray(value) && value.every(isRow));
 
 const record = <Entries extends v.ObjectEntries>(entries: Entries) =>
   v.strictObject(entries, Object.keys(entries).join(', '));

@@ -23,16 +23,21 @@ const POSITION = /^(?:# *)?positions?$/i;
 const SYMBOL = /^(?:# *)?symbols?$/i;
 const isNumeric = (cell: string): boolean => /^(?:0x[\da-f]+|[+-]?\d[\d.,e+-]*)$/i.test(cell);
 const isBareSymbol = (cell: string): boolean => isNumeric(cell) || /^[\da-f]{4,}$/i.test(cell);
+const isPair = (cells: readonly string[]): boolean => cells.length > 1 && isNumeric(cells[0]) && isBareSymbol(cells[1]);
+
+/** A spreadsheet's "#REF!" beside a symbol is a fault to report, not a comment. */
+const isComment = (cells: readonly string[]): boolean =>
+  cells[0].startsWith('#') && !isMissing(cells[0]) && !cells.some(isBareSymbol);
 
 /** The delimiter that makes a header of one of the first lines, or else splits a number off one. */
-function sniffDelimiter(text: string): string {
+function sniff(text: string): { delimiter: string; hasHeader: boolean } {
   const lines = text.split('\n', SNIFFED_LINES).map((line) => line.slice(0, 4096).replaceAll('"', '').trim());
   const splits = lines.flatMap((line) =>
     DELIMITERS.map((delimiter) => ({ delimiter, cells: line.split(delimiter).map((cell) => cell.trim()) })),
   );
-  const isHeader = (cells: string[]) => [POSITION, SYMBOL].every((name) => cells.some((cell) => name.test(cell)));
-  const isData = (cells: string[]) => cells.length > 1 && isNumeric(cells[0]) && isBareSymbol(cells[1]);
-  return (splits.find(({ cells }) => isHeader(cells)) ?? splits.find(({ cells }) => isData(cells)))?.delimiter ?? ',';
+  const header = splits.find(({ cells }) => [POSITION, SYMBOL].every((name) => columnsNamed(cells, name).length > 0));
+  const { delimiter = ',' } = header ?? splits.find(({ cells }) => isPair(cells)) ?? {};
+  return { delimiter, hasHeader: header !== undefined };
 }
 
 /** Tells titles, headers and data apart, row by row. */
@@ -46,19 +51,19 @@ class RowReader {
   constructor(
     private readonly shape: RowShape,
     private readonly sink: RowSink,
+    private readonly hasHeader: boolean,
   ) {
     this.symbol = new Uint16Array(shape.width);
   }
 
-  /** `cells` are trimmed, and the last is not empty. */
-  read(cells: readonly string[], place: Required<Place>): void {
-    if (cells.some((cell) => SYMBOL.test(cell)) && this.readHeader(cells, place)) return;
-    if (cells[0].startsWith('#') && !isMissing(cells[0])) return;
-    if (!this.layout && !(cells.length === 1 ? isBareSymbol : isNumeric)(cells[0])) {
+  read(record: readonly string[], place: Required<Place>): void {
+    const cells = record.slice(0, record.findLastIndex((cell) => cell !== '') + 1);
+    if (cells.length === 0 || this.readHeader(cells, place) || isComment(cells)) return;
+    if (!this.layout && !this.startsData(cells, record.length)) {
       this.title = { cells, place };
       return;
     }
-    this.layout ??= this.assumeLayout(cells);
+    this.layout ??= this.assumeLayout(record.length);
     const { position, symbol, columns } = this.layout;
     if (cells.length > columns) {
       const rule = this.isLayoutAssumed
@@ -82,11 +87,18 @@ class RowReader {
     }
   }
 
+  /** Rows may stand above the header, in a file that was shuffled whole. */
+  private startsData(cells: readonly string[], columns: number): boolean {
+    if (this.hasHeader) return isPair(cells);
+    return columns === 1 ? isBareSymbol(cells[0]) : isNumeric(cells[0]);
+  }
+
   private unknownHeader(cells: readonly string[], place: Place): Error {
     return inputError(place, `expected the header "${CSV_HEADER}" or a row of numbers, not ${quoted(cells.join(','))}`);
   }
 
   private readHeader(cells: readonly string[], place: Place): boolean {
+    if (!cells.some((cell) => SYMBOL.test(cell))) return false;
     const [positions, symbols] = [columnsNamed(cells, POSITION), columnsNamed(cells, SYMBOL)];
     if (positions.length === 0 && cells.length > 1) return false;
     if (positions.length > 1 || symbols.length > 1) throw inputError(place, 'the header names a column twice');
@@ -99,25 +111,24 @@ class RowReader {
     return true;
   }
 
-  private assumeLayout(cells: readonly string[]): Layout {
-    // A header with other names may have its columns in any order, and a garbled first row is no title.
+  private assumeLayout(columns: number): Layout {
+    // Under a header of other names the columns may mean anything, and a garbled first row is no title.
     const { title } = this;
-    if (title && (title.cells.length > 1 || /^\d/.test(title.cells[0])))
+    if (title && !this.hasHeader && (columns === 1 || title.cells.length > 1 || /^\d/.test(title.cells[0])))
       throw this.unknownHeader(title.cells, title.place);
     this.isLayoutAssumed = true;
-    return cells.length === 1 ? { position: -1, symbol: 0, columns: 1 } : { position: 0, symbol: 1, columns: 2 };
+    return columns === 1 ? { position: -1, symbol: 0, columns: 1 } : { position: 0, symbol: 1, columns: 2 };
   }
 }
 
 /** Reads CSV as spreadsheets, R and pandas save it. `text` has LF line ends. */
 export function readTolerantRows(text: string, file: string, shape: RowShape, sink: RowSink): void {
-  const delimiter = sniffDelimiter(text);
-  const reader = new RowReader(shape, sink);
+  const { delimiter, hasHeader } = sniff(text);
+  const reader = new RowReader(shape, sink, hasHeader);
   let lastLine = 0;
   const onRecord = (record: string[], { lines }: { lines: number }): null => {
     const cells = record.map((cell) => cell.trim()).filter((cell) => cell !== '' || delimiter !== ' ');
-    while (cells.at(-1) === '') cells.pop();
-    if (cells.length > 0) reader.read(cells, { file, line: lines });
+    reader.read(cells, { file, line: lines });
     lastLine = lines;
     return null;
   };

@@ -1,0 +1,65 @@
+import { expect, test } from 'vitest';
+import { buildCode } from '../../src/design/build.js';
+import { readCode } from '../../src/formats/code-file.js';
+import { alist, explicitCodeFile, matrixMarket } from '../../src/formats/export.js';
+import { globalChecks } from '../support/oracle.js';
+
+const graph = { type: 'random', vertices: 10, degree: 5, seed: 3 };
+const CODES = [
+  [{ order: 2 }, { type: 'random', checks: 2, seed: 4 }],
+  [{ order: 7 }, { type: 'reed-solomon', checks: 2 }],
+  [
+    { order: 16, modulus: 31 },
+    { type: 'matrix', parityCheck: JSON.parse('[[1,0,9,3,4],[1,0,9,3,4],[0,0,1,2,15]]') },
+  ],
+  [{ order: 3 }, { type: 'matrix', parityCheck: [[0, 0, 0, 0, 0]] }],
+].map(([field, inner]) => buildCode({ type: 'tanner', field, width: 2, graph, inner }));
+
+const numbersOf = (pieces) =>
+  [...pieces]
+    .join('')
+    .split('\n')
+    .slice(0, -1)
+    .filter((line) => line[0] !== '%')
+    .map((line) => line.split(' ').filter(Boolean).map(Number));
+const zeros = (rows, columns) => Array.from({ length: rows }, () => Array(columns).fill(0));
+
+test.each(CODES)('the explicit form encodes alike (%#)', (code) => {
+  const text = [...explicitCodeFile(code)].join('');
+  expect(JSON.parse(text)).toMatchObject({ graph: { type: 'edges' }, inner: { type: 'matrix' } });
+  expect(JSON.parse(text).field.modulus).toBe(code.field.modulus);
+  expect(readCode(text).randomCodeword(5)).toEqual(code.randomCodeword(5));
+});
+
+test.each(CODES)('both halves of the alist are the parity-check matrix (%#)', (code) => {
+  const [[columns, rows, order], heaviest, columnWeights, rowWeights, ...lines] = numbersOf(alist(code));
+  expect(order).toBe(code.field.order === 2 ? undefined : code.field.order);
+  expect(lines).toHaveLength(columns + rows);
+  const step = order ? 2 : 1;
+  const read = (half, weights, widest, size) =>
+    half.map((line, i) => {
+      expect(line.slice(step * weights[i])).toEqual(Array(step * (widest - weights[i])).fill(0));
+      const dense = Array(size).fill(0);
+      for (let j = 0; j < weights[i]; j++) dense[line[step * j] - 1] = order ? line[2 * j + 1] : 1;
+      return dense;
+    });
+  const expected = globalChecks(code);
+  const transposed = Array.from({ length: code.length }, (_, column) => expected.map((row) => row[column]));
+  expect(read(lines.slice(0, columns), columnWeights, heaviest[0], rows)).toEqual(transposed);
+  expect(read(lines.slice(columns), rowWeights, heaviest[1], columns)).toEqual(expected);
+});
+
+test.each(CODES)('the Matrix Market file is the parity-check matrix (%#)', (code) => {
+  const [[rows, columns, count], ...entries] = numbersOf(matrixMarket(code));
+  expect(entries).toHaveLength(count);
+  const matrix = zeros(rows, columns);
+  for (const [row, column, value] of entries) matrix[row - 1][column - 1] = value;
+  expect(matrix).toEqual(globalChecks(code));
+});
+
+test('the Matrix Market file names the field and its modulus', () => {
+  const [banner] = matrixMarket(CODES[2]);
+  expect(banner).toMatch(
+    '%%MatrixMarket matrix coordinate integer general\n% Field: GF(16)\n% Modulus: x^4+x^3+x^2+x+1 (31)',
+  );
+});
