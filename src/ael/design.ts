@@ -2,7 +2,14 @@ import { ListrecError, requireInteger } from '../base/errors.js';
 import { formatCount, formatShare } from '../base/text.js';
 import { Field } from '../field/field.js';
 import { estimateAgreement, widthNeeded } from './estimate.js';
-import { type AelParameters, type AelShape, leastDimension, requireShare, resolveShape } from './shape.js';
+import {
+  type AelParameters,
+  type AelShape,
+  leastDimension,
+  requireShare,
+  resolveShape,
+  shapeOrError,
+} from './shape.js';
 
 /** The room that a design leaves for a file's frame. */
 const FRAME_ALLOWANCE = 64;
@@ -22,16 +29,6 @@ export interface AelGoal {
   readonly bytes?: number;
 }
 
-/** The shape at one degree, or the reason that there is none. */
-function attempt(parameters: AelParameters): AelShape | ListrecError {
-  try {
-    return resolveShape(parameters);
-  } catch (error) {
-    if (error instanceof ListrecError) return error;
-    throw error;
-  }
-}
-
 /**
  * The parameters over GF(2^16) of the lowest degree that is estimated to meet the goal; a lower
  * degree means smaller packets and less work. Throws, with the reason, if there are none.
@@ -48,11 +45,11 @@ export function designAel({ rate, length, listSize = 1, agreement, bytes = 0 }: 
 
   const field = Field.of(65_536);
   const degrees = new Set(DEGREES.map((degree) => Math.min(degree, length)));
-  const attempts = [...degrees].map((degree) => attempt({ field, length, degree, rate }));
+  const attempts = [...degrees].map((degree) => shapeOrError({ field, length, degree, rate }));
   const shapes = attempts.filter((shape): shape is AelShape => !(shape instanceof ListrecError));
   if (shapes.length === 0) throw attempts.at(-1);
 
-  // Versions that differ in a few bytes may differ in one lane only, so one lane should tell them apart.
+  // Versions that differ in a few bytes may differ in one lane only, so a degree at which one lane suffices comes first.
   const needs = shapes.map((shape) => estimateAgreement(shape, listSize) ?? Infinity);
   const wideNeeds = shapes.map((shape) => estimateAgreement({ ...shape, width: Infinity }, 1) ?? Infinity);
   const isMet = (need: number, i: number) =>

@@ -102,3 +102,13 @@ export function resolveShape(parameters: AelParameters): AelShape {
   requireSize('symbols in its bundles', length * innerDimension, MAX_EDGES);
   return { field, width, length, degree, rate, seed, innerDimension, outer: { ...outer } };
 }
+
+/** The shape, or the reason that there is none: for searches over parameters. */
+export function shapeOrError(parameters: AelParameters): AelShape | ListrecError {
+  try {
+    return resolveShape(parameters);
+  } catch (error) {
+    if (error instanceof ListrecError) return error;
+    throw error;
+  }
+}

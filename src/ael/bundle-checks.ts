@@ -1,0 +1,92 @@
+import { sketch } from '../recovery/symbols.js';
+import { copySymbol } from '../tanner/tanner-code.js';
+import type { BundleCode } from './bundle-code.js';
+import { type BundleLists, MAX_OPTIONS } from './pool.js';
+
+/**
+ * The checks of the inner code on some slots of a bundle, as linear equations. Each slot starts at its
+ * first option, and each further option is an unknown: how much of its difference from the first to add.
+ */
+export class BundleChecks {
+  /** The checks of the code punctured to `slots`. */
+  readonly surplus: number;
+  /** The slot of each unknown. */
+  readonly unknownSlots: number[] = [];
+  /** The option that each unknown stands for, as its id in the pool. */
+  readonly unknownIds: number[] = [];
+  readonly slots: number[];
+
+  /** Leaves out each slot of `slots` that would bring `worth` unknowns or more: it costs more than it checks. */
+  constructor(
+    readonly inner: BundleCode,
+    readonly lists: BundleLists,
+    slots: readonly number[],
+    worth: number,
+  ) {
+    this.slots = slots.filter((slot) => lists.size(slot) <= Math.min(worth, MAX_OPTIONS));
+    this.surplus = this.slots.length - inner.dimension;
+    for (const slot of this.slots) {
+      for (let option = lists.starts[slot] + 1; option < lists.starts[slot + 1]; option++) {
+        this.unknownSlots.push(slot);
+        this.unknownIds.push(lists.ids[option]);
+      }
+    }
+  }
+
+  get unknowns(): number {
+    return this.unknownSlots.length;
+  }
+
+  firstId(slot: number): number {
+    return this.lists.ids[this.lists.starts[slot]];
+  }
+
+  /**
+   * Columns of `checks` checks on `lanes` lanes: one for each unknown, then the syndrome of the first
+   * options, starting from each of the checks 0 to `shifts`.
+   */
+  columns(checks: number, lanes: number, shifts: number): Uint16Array {
+    const { inner, unknowns, unknownSlots, unknownIds } = this;
+    const { field } = inner;
+    const isUsed = new Uint8Array(inner.length);
+    for (const slot of this.slots) isUsed[slot] = 1;
+    const weightLogs = inner.weightLogs(isUsed);
+    const read = this.narrowed(lanes);
+    const addChecks = (target: Uint16Array, slot: number, lane: number, element: number) => {
+      let term = field.multiply(element, field.exp[field.order - 1 - weightLogs[slot]]);
+      for (let at = lane; at < target.length; at += lanes, term = field.multiply(term, slot)) {
+        target[at] = field.add(target[at], term);
+      }
+    };
+
+    const height = checks * lanes;
+    const columns = new Uint16Array((unknowns + shifts + 1) * height);
+    for (const [i, slot] of unknownSlots.entries()) {
+      const column = columns.subarray(i * height, (i + 1) * height);
+      for (let lane = 0; lane < lanes; lane++) {
+        addChecks(column, slot, lane, field.subtract(read(unknownIds[i], lane), read(this.firstId(slot), lane)));
+      }
+    }
+    const syndrome = new Uint16Array((checks + shifts) * lanes);
+    for (const slot of this.slots) {
+      for (let lane = 0; lane < lanes; lane++) addChecks(syndrome, slot, lane, read(this.firstId(slot), lane));
+    }
+    for (let shift = 0; shift <= shifts; shift++) {
+      columns.set(syndrome.subarray(shift * lanes, shift * lanes + height), (unknowns + shift) * height);
+    }
+    return columns;
+  }
+
+  /** Reads a lane of an option from a sketch on that many lanes. */
+  private narrowed(lanes: number): (id: number, lane: number) => number {
+    const { field, width } = this.inner;
+    const { symbols } = this.lists;
+    if (lanes === width) return (id, lane) => symbols[id * width + lane];
+    const ids = [...this.slots.map((slot) => this.firstId(slot)), ...this.unknownIds];
+    const options = new Uint16Array(ids.length * width);
+    for (const [i, id] of ids.entries()) copySymbol(options, i, symbols, id, width);
+    const sketched = sketch(field, options, width, lanes);
+    const indexOf = new Map(ids.map((id, i) => [id, i]));
+    return (id, lane) => sketched[(indexOf.get(id) as number) * lanes + lane];
+  }
+}

@@ -1,0 +1,145 @@
+import { type Code, recover } from '../ael/any-code.js';
+import { bytesOf, equalBytes } from '../base/bytes.js';
+import { ListrecError } from '../base/errors.js';
+import { formatCount, plural } from '../base/text.js';
+import { type Lists, ListsBuilder } from '../recovery/lists.js';
+import type { RecoverOptions } from '../recovery/result.js';
+import { codeOf, type PacketDescription } from './description.js';
+import { FileWord, suitsFileWord } from './file-word.js';
+import { encodeFile, filesOf, unframe } from './framing.js';
+
+/** One position of a codeword. */
+export interface Packet {
+  /** Its position, from 0. It must travel with the bytes. */
+  readonly number: number;
+  /** Its elements: one byte each up to order 256, else two, the low byte first. */
+  readonly bytes: Uint8Array;
+}
+
+const elementBytes = (code: Code): number => (code.field.order > 256 ? 2 : 1);
+
+/** Every packet of a file, in order. Their bytes are views of one new buffer. */
+export function encodePackets(description: PacketDescription | Code, file: Uint8Array): Packet[] {
+  const code = codeOf(description);
+  const numbered = (packet: (number: number) => Uint8Array): Packet[] =>
+    Array.from({ length: code.length }, (_, number) => ({ number, bytes: packet(number) }));
+  if (suitsFileWord(code)) {
+    const word = new FileWord(code).encode(file);
+    return numbered((number) => word.packet(number));
+  }
+  const word = encodeFile(code, file);
+  const bytes = elementBytes(code) === 2 ? bytesOf(word) : Uint8Array.from(word);
+  const size = bytes.length / code.length;
+  return numbered((number) => bytes.subarray(number * size, (number + 1) * size));
+}
+
+/** Collects packets in any order, with duplicates, conflicts and forgeries, and finds the files among them. */
+export class PacketDecoder {
+  /** The number of packets that a file is encoded into. */
+  readonly length: number;
+  /** The bytes in each. */
+  readonly packetBytes: number;
+  private readonly code: Code;
+  /** The distinct packets seen under each number. */
+  private readonly versions: (Uint8Array[] | undefined)[];
+  /** Holds the first version of each packet, where the code allows it. */
+  private readonly word?: FileWord;
+  private isWordFilled = false;
+  private receivedCount = 0;
+  private hasConflicts = false;
+
+  constructor(description: PacketDescription | Code) {
+    this.code = codeOf(description);
+    this.length = this.code.length;
+    this.packetBytes = this.code.width * elementBytes(this.code);
+    this.versions = Array(this.length).fill(undefined);
+    if (suitsFileWord(this.code)) this.word = new FileWord(this.code);
+  }
+
+  /** How many different packet numbers have been added. */
+  get received(): number {
+    return this.receivedCount;
+  }
+
+  /** Adds a copy of a packet. Throws a `bad-packet` error, and changes nothing, if it cannot be one of this code's. */
+  add(packet: Packet): this {
+    const { number, bytes } = this.checked(packet);
+    const known = this.versions[number];
+    if (known?.some((version) => equalBytes(version, bytes))) return this;
+    if (known) {
+      known.push(new Uint8Array(bytes));
+      this.hasConflicts = true;
+      return this;
+    }
+    // Once filled, the word may have been handed out as a file.
+    const copy = this.word && !this.isWordFilled ? this.word.packet(number) : new Uint8Array(bytes.length);
+    if (this.word && this.isWordFilled && !equalBytes(this.word.packet(number), bytes)) this.hasConflicts = true;
+    copy.set(bytes);
+    this.versions[number] = [copy];
+    this.receivedCount++;
+    return this;
+  }
+
+  /**
+   * Every file found whose SHA-256 holds; none if more packets are needed. Packets may be added
+   * afterwards, and it may be called again. Copy a file before changing it: it may be the decoder's own memory.
+   */
+  files(options: Pick<RecoverOptions, 'budget' | 'signal' | 'onProgress'> = {}): Uint8Array[] {
+    const { code, word } = this;
+    const rate = code.type === 'ael' ? code.parameters.rate : code.dimension / code.length;
+    if (this.received + 1 < rate * this.length) return [];
+    if (word && !this.hasConflicts) {
+      const outcome = this.isWordFilled ? 'filled' : word.fill(this.missing());
+      if (outcome === 'too-few') return [];
+      const file = outcome === 'filled' && unframe(word.framed);
+      this.isWordFilled = Boolean(file);
+      if (file) return [file];
+    }
+    return filesOf(code, recover(code, this.lists(), { ...options, errors: true }).codewords);
+  }
+
+  private checked(packet: Packet): Packet {
+    const { number, bytes } = packet ?? {};
+    const refuse = (message: string, details = {}) => new ListrecError('bad-packet', message, { number, ...details });
+    if (!Number.isInteger(number) || number < 0 || number >= this.length) {
+      throw refuse(`a packet's number must be from 0 to ${formatCount(this.length - 1)}, not ${number}`, {
+        length: this.length,
+      });
+    }
+    if (!(bytes instanceof Uint8Array)) throw refuse(`the bytes of packet ${number} must be a Uint8Array`);
+    if (bytes.length !== this.packetBytes) {
+      const message = `packet ${number} has ${plural(bytes.length, 'byte')}, not ${formatCount(this.packetBytes)}`;
+      throw refuse(message, { actual: bytes.length, expected: this.packetBytes });
+    }
+    const { order } = this.code.field;
+    const stray =
+      order === 256 || order === 65_536
+        ? undefined
+        : this.elementsOf(new Uint8Array(bytes)).find((element) => element >= order);
+    if (stray)
+      throw refuse(`packet ${number} holds ${stray}, which is not an element of GF(${order})`, {
+        element: stray,
+        order,
+      });
+    return { number, bytes };
+  }
+
+  /** `bytes` is one of the decoder's own copies, and so is aligned. */
+  private elementsOf(bytes: Uint8Array): Uint8Array | Uint16Array {
+    return elementBytes(this.code) === 1 ? bytes : new Uint16Array(bytes.buffer, bytes.byteOffset, this.code.width);
+  }
+
+  private missing(): number[] {
+    const numbers: number[] = [];
+    for (let number = 0; number < this.length; number++) if (!this.versions[number]) numbers.push(number);
+    return numbers;
+  }
+
+  private lists(): Lists {
+    const builder = new ListsBuilder(this.length, this.code.width);
+    for (const [number, versions = []] of this.versions.entries()) {
+      for (const bytes of versions) builder.add(number, this.elementsOf(bytes));
+    }
+    return builder.build();
+  }
+}
