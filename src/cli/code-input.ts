@@ -1,9 +1,10 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
+import type { Code } from '../ael/any-code.js';
 import { readCode } from '../formats/code-file.js';
 import type { NamedInput } from '../formats/lists-file.js';
 import { inputError } from '../formats/text-input.js';
-import type { TannerCode } from '../tanner/tanner-code.js';
+import type { Lists } from '../recovery/lists.js';
 
 const PROBLEMS: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -24,7 +25,15 @@ export async function loadInput(path: string): Promise<NamedInput & { contents: 
 }
 
 /** Builds the code in a code file. */
-export async function loadCode(path: string): Promise<TannerCode> {
+export async function loadCode(path: string): Promise<Code> {
   const { name, contents } = await loadInput(path);
   return readCode(contents, name);
+}
+
+/** The lists in some files, pooled. */
+export async function loadLists(code: Code, paths: readonly string[]): Promise<Lists> {
+  const { parseLists } = await import('../formats/lists-file.js');
+  const files: NamedInput[] = [];
+  for (const path of paths) files.push(await loadInput(path));
+  return parseLists(code, files);
 }

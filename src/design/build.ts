@@ -1,3 +1,5 @@
+import { AelCode } from '../ael/ael-code.js';
+import type { Code } from '../ael/any-code.js';
 import { ListrecError } from '../base/errors.js';
 import { Field } from '../field/field.js';
 import { completeGraph } from '../graph/complete.js';
@@ -7,7 +9,7 @@ import { lpsGraph } from '../graph/lps.js';
 import { randomGraph } from '../graph/random.js';
 import { type InnerCode, matrixCode, randomLinearCode, reedSolomonCode } from '../inner/inner-code.js';
 import { TannerCode } from '../tanner/tanner-code.js';
-import type { CodeSpec, GraphSpec, InnerSpec } from './spec.js';
+import type { AelSpec, CodeSpec, GraphSpec, InnerSpec, TannerSpec } from './spec.js';
 
 const DEFAULT_SEED = 1;
 
@@ -57,8 +59,13 @@ function buildInner(spec: InnerSpec, field: Field, length: number): InnerCode {
 }
 
 /** The code that a spec describes. */
-export function buildCode(spec: CodeSpec): TannerCode {
+export function buildCode(spec: TannerSpec): TannerCode;
+export function buildCode(spec: AelSpec): AelCode;
+export function buildCode(spec: CodeSpec): Code;
+export function buildCode(spec: CodeSpec): Code {
   const field = inPart('field', () => Field.of(spec.field.order, spec.field.modulus));
+  if (spec.type === 'ael') return new AelCode({ ...spec, field });
+  if (spec.type !== 'tanner') return unknownType(spec);
   const graph = inPart('graph', () => buildGraph(spec.graph));
   const inner = inPart('inner', () => buildInner(spec.inner, field, graph.degree));
   return inPart(inner.length === graph.degree ? 'width' : 'inner', () => new TannerCode(graph, inner, spec.width));

@@ -1,17 +1,20 @@
+import type { AelCode } from '../ael/ael-code.js';
+import type { Code } from '../ael/any-code.js';
 import { requireInteger } from '../base/errors.js';
 import { type Spectrum, spectrumOf } from '../graph/spectrum.js';
+import { fileCapacity } from '../packets/framing.js';
 import { distanceBound, type MainTheoremBound, mainTheorem } from '../tanner/bounds.js';
 import { type Distance, innerDistance } from '../tanner/inner-distance.js';
 import { encoderLoad } from '../tanner/parity-edges.js';
 import type { TannerCode } from '../tanner/tanner-code.js';
-import type { FieldSpec } from './spec.js';
+import { type FieldSpec, fieldSpec } from './spec.js';
 
 /** The dimension takes building the encoder; within these limits that is a matter of seconds. */
 const EXACT_LIMITS = { length: 2 ** 21, rowOperations: 2 ** 24, encoderLoad: 5 / 8 };
 
 /** What to work out about a code. */
 export interface InspectOptions {
-  /** The list size to test the main theorem for. Default 2. */
+  /** The list size to test the main theorem for, or to estimate the agreement for. Default 2. */
   readonly listSize?: number;
   /** Called now and then with an estimate of the share done, from 0 to 1. */
   readonly onProgress?: (share: number) => void;
@@ -38,6 +41,26 @@ export interface CommonReport {
   readonly width: number;
   /** The number of positions. */
   readonly length: number;
+  /** The bytes of the largest file that `encodeFile` takes; null if none fits, or the dimension is null. */
+  readonly fileCapacity: number | null;
+}
+
+/** The parameters of a capacity-approaching code. */
+export interface AelReport extends CommonReport {
+  /** Tells this from the other type of report. */
+  readonly type: 'ael';
+  /** Symbols in a message, exactly. */
+  readonly dimension: number;
+  /** The size of a message over that of a word. */
+  readonly rate: number;
+  /** Symbols in a packet. */
+  readonly degree: number;
+  /** Symbols in a bundle. */
+  readonly innerDimension: number;
+  /** The outer expander code. */
+  readonly outer: { readonly vertices: number; readonly degree: number; readonly checks: number };
+  /** The share of packets that should suffice, neither proved nor measured; null if the symbols are too narrow. */
+  readonly estimated: { readonly listSize: number; readonly agreement: number | null };
 }
 
 /** The parameters and guarantees of an expander code. Nothing here comes from trial decodes. */
@@ -97,21 +120,36 @@ function testMainTheorem(
   };
 }
 
-/** A code's size, spectrum and proved guarantees. */
-export function inspectCode(code: TannerCode, { listSize = 2, onProgress }: InspectOptions = {}): TannerReport {
-  requireInteger('listSize', listSize, 1);
-  const { type, field, width, length, graph, inner } = code;
+function sizeOf<Dimension extends number | null>(code: Code, dimension: Dimension) {
+  const { field, width, length } = code;
+  const capacity = dimension === null ? -1 : fileCapacity(code);
+  return { field: fieldSpec(field), width, length, dimension, fileCapacity: capacity < 0 ? null : capacity };
+}
+
+function inspectAel(code: AelCode, listSize: number): AelReport {
+  const { width, degree, innerDimension, outer } = code.parameters;
+  return {
+    type: 'ael',
+    ...sizeOf(code, code.dimension),
+    width,
+    rate: code.rate,
+    degree,
+    innerDimension,
+    outer: { vertices: code.outer.graph.vertexCount, ...outer },
+    estimated: { listSize, agreement: code.estimatedAgreement(listSize) ?? null },
+  };
+}
+
+function inspectTanner(code: TannerCode, listSize: number, onProgress?: (share: number) => void): TannerReport {
+  const { length, graph, inner } = code;
   const size = { vertices: graph.vertexCount, degree: graph.degree };
   const spectrum = spectrumOf(graph, onProgress);
   const dimension = exactDimension(code);
   const distance = innerDistance(inner);
   const stall = distanceBound({ ...size, lambda2: Math.min(1, spectrum.lambda2 + spectrum.error) }, distance.atLeast);
   return {
-    type,
-    field: { order: field.order, modulus: field.modulus },
-    width,
-    length,
-    dimension,
+    type: 'tanner',
+    ...sizeOf(code, dimension),
     rate: dimension === null ? null : dimension / length,
     graph: { ...size, ...spectrum },
     inner: { length: inner.length, checks: inner.checks, distance },
@@ -122,4 +160,13 @@ export function inspectCode(code: TannerCode, { listSize = 2, onProgress }: Insp
     },
     mainTheorem: inner.checks < inner.length ? testMainTheorem(code, spectrum, distance, listSize) : null,
   };
+}
+
+/** A code's size and, for an expander code, its spectrum and proved guarantees. It tries no decode. */
+export function inspectCode(code: TannerCode, options?: InspectOptions): TannerReport;
+export function inspectCode(code: AelCode, options?: InspectOptions): AelReport;
+export function inspectCode(code: Code, options?: InspectOptions): TannerReport | AelReport;
+export function inspectCode(code: Code, { listSize = 2, onProgress }: InspectOptions = {}): TannerReport | AelReport {
+  requireInteger('listSize', listSize, 1);
+  return code.type === 'ael' ? inspectAel(code, listSize) : inspectTanner(code, listSize, onProgress);
 }

@@ -1,3 +1,5 @@
+import type { AelParameters } from '../ael/shape.js';
+
 /** A finite field: a prime or a power of two up to 65,536, and optionally its polynomial as an integer. */
 export interface FieldSpec {
   readonly order: number;
@@ -26,5 +28,21 @@ export interface TannerSpec {
   readonly inner: InnerSpec;
 }
 
+/** A capacity-approaching code. */
+export interface AelSpec extends Omit<AelParameters, 'field'> {
+  readonly type: 'ael';
+  readonly field: FieldSpec;
+}
+
 /** What a code file says, as plain data. The same spec gives the same code in every release. */
-export type CodeSpec = TannerSpec;
+export type CodeSpec = TannerSpec | AelSpec;
+
+/** A field's spec, with its modulus stated. */
+export const fieldSpec = ({ order, modulus }: FieldSpec): FieldSpec => ({ order, modulus });
+
+/** The spec of a capacity-approaching code, with every default stated. */
+export const aelSpec = (parameters: Required<AelParameters>): AelSpec => ({
+  type: 'ael',
+  ...parameters,
+  field: fieldSpec(parameters.field),
+});

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
+import type { Code } from '../ael/any-code.js';
 import { ListrecError } from '../base/errors.js';
 import { buildCode } from '../design/build.js';
 import type { CodeSpec } from '../design/spec.js';
-import type { TannerCode } from '../tanner/tanner-code.js';
 import { type JsonPath, JsonSource } from './json-source.js';
 import { inputError, quoted, readText, type TextInput } from './text-input.js';
 
@@ -41,6 +41,15 @@ const schema = v.variant('type', [
       typed('random', { checks: number, seed: optionalNumber }),
       typed('matrix', { parityCheck: rows }),
     ]),
+  }),
+  typed('ael', {
+    ...common,
+    length: number,
+    degree: number,
+    rate: number,
+    seed: optionalNumber,
+    innerDimension: optionalNumber,
+    outer: v.optional(record({ degree: number, checks: number })),
   }),
 ]);
 
@@ -98,7 +107,7 @@ function pathOfFault({ part, name, edge, row, modulus }: ListrecError['details']
 }
 
 /** Reads a code file and builds its code. Every error names the file and the line. */
-export function readCode(input: TextInput, fileName = 'the code file'): TannerCode {
+export function readCode(input: TextInput, fileName = 'the code file'): Code {
   const source = sourceOf(input, fileName);
   const spec = specOf(source);
   try {

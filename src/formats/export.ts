@@ -1,4 +1,6 @@
-import type { CodeSpec } from '../design/spec.js';
+import type { Code } from '../ael/any-code.js';
+import { ListrecError } from '../base/errors.js';
+import { aelSpec, type CodeSpec, fieldSpec } from '../design/spec.js';
 import type { Field } from '../field/field.js';
 import type { TannerCode } from '../tanner/tanner-code.js';
 import { CODE_FORMAT } from './code-file.js';
@@ -21,9 +23,14 @@ function* jsonRows(flat: Uint16Array | Uint32Array, columns: number): Generator<
   }
 }
 
-/** The same code as a code file with its modulus, edges and inner matrix written out, in pieces. */
-export function* explicitCodeFile({ type, field, width, graph, inner }: TannerCode): Generator<string> {
-  yield `{\n${keyLines({ type, field: { order: field.order, modulus: field.modulus }, width })},\n`;
+/** The same code as a code file: with its modulus, edges and inner matrix, or its defaults, written out. */
+function* explicitCodeFile(code: Code): Generator<string> {
+  if (code.type === 'ael') {
+    yield formatCodeFile(aelSpec(code.parameters));
+    return;
+  }
+  const { type, field, width, graph, inner } = code;
+  yield `{\n${keyLines({ type, field: fieldSpec(field), width })},\n`;
   yield '  "graph": { "type": "edges", "edges": [';
   yield* jsonRows(graph.ends, 2);
   yield '\n  ] },\n  "inner": { "type": "matrix", "parityCheck": [';
@@ -69,8 +76,8 @@ function columnsOf({ graph, inner: { checks, length, parityCheck } }: TannerCode
   return { count: graph.edgeCount, entries };
 }
 
-/** The parity-check matrix of one lane as an alist, in pieces. Beyond GF(2), a value follows each index. */
-export function* alist(code: TannerCode): Generator<string> {
+/** The parity-check matrix of one lane as an alist. Beyond GF(2), a value follows each index. */
+function* alist(code: TannerCode): Generator<string> {
   const isBinary = code.field.order === 2;
   const sides = [columnsOf(code), rowsOf(code)].map((lines) => {
     const weights = new Uint32Array(lines.count).map((_, line) => lines.entries(line).length);
@@ -95,8 +102,8 @@ function fieldComments({ order, modulus }: Field): string {
   return `% Field: GF(${order})\n% Modulus: ${polynomial} (${modulus}). Bit i of an entry is its coefficient of x^i.\n`;
 }
 
-/** The parity-check matrix of one lane in Matrix Market's coordinate form, in pieces. A comment names the field. */
-export function* matrixMarket(code: TannerCode): Generator<string> {
+/** The parity-check matrix of one lane in Matrix Market's coordinate form. A comment names the field. */
+function* matrixMarket(code: TannerCode): Generator<string> {
   const rows = rowsOf(code);
   const entryCount = code.graph.vertexCount * code.inner.parityCheck.filter((value) => value !== 0).length;
   yield `%%MatrixMarket matrix coordinate integer general\n${fieldComments(code.field)}`;
@@ -104,4 +111,18 @@ export function* matrixMarket(code: TannerCode): Generator<string> {
   for (let row = 0; row < rows.count; row++) {
     for (const [column, value] of rows.entries(row)) yield `${row + 1} ${column} ${value}\n`;
   }
+}
+
+/** A code file with nothing implied, or the parity-check matrix as an alist or a Matrix Market file. */
+export type ExportFormat = 'explicit' | 'alist' | 'mtx';
+
+/** A code as text for other tools, in pieces, as the whole may be too long for one string. */
+export function exportCode(code: Code, format: ExportFormat): Iterable<string> {
+  if (format === 'explicit') return explicitCodeFile(code);
+  if (format !== 'alist' && format !== 'mtx') {
+    throw new ListrecError('invalid-argument', `the format must be explicit, alist or mtx, not ${format}`, { format });
+  }
+  if (code.type === 'tanner') return format === 'alist' ? alist(code) : matrixMarket(code);
+  const message = `only a tanner code has a sparse parity-check matrix to export as ${format}; an ael code exports as explicit`;
+  throw new ListrecError('invalid-argument', message, { type: code.type, format });
 }

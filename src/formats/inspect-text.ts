@@ -1,5 +1,5 @@
 import { formatCount, formatShare, plural } from '../base/text.js';
-import type { CommonReport, MainTheoremReport, TannerReport } from '../design/inspect.js';
+import type { AelReport, MainTheoremReport, TannerReport } from '../design/inspect.js';
 
 const row = (label: string, text: string): string => `  ${label.padEnd(11)} ${text}`;
 const decimal = (value: number): string => String(Number(value.toFixed(6)));
@@ -12,11 +12,14 @@ function powerOfTwo(exponent: number): string {
   return Math.abs(exponent) < 1e6 ? `2^${Math.round(exponent)}` : `2^(${exponent.toExponential(2)})`;
 }
 
-function sizeRows({ field, width, length }: CommonReport): string[] {
+function sizeRows({ field, width, length, dimension, rate, fileCapacity }: TannerReport | AelReport): string[] {
   const modulus = field.modulus === undefined || field.order === 2 ? '' : ` modulo ${field.modulus}`;
   return [
     row('symbol', `${plural(width, 'element')} of GF(${field.order})${modulus}`),
     row('length', formatCount(length)),
+    row('dimension', dimension === null ? 'not worked out at this size' : formatCount(dimension)),
+    ...(rate === null ? [] : [row('rate', decimal(rate))]),
+    ...(fileCapacity === null ? [] : [row('holds', `a file of up to ${plural(fileCapacity, 'byte')}`)]),
   ];
 }
 
@@ -50,13 +53,11 @@ function theoremRows(theorem: MainTheoremReport): string[] {
 }
 
 function tannerRows(report: TannerReport): string[] {
-  const { dimension, rate, inner, proved, mainTheorem } = report;
+  const { inner, proved, mainTheorem } = report;
   const distance = `${inner.distance.exact ? '' : 'at least '}${inner.distance.atLeast}`;
   return [
     'Expander code',
     ...sizeRows(report),
-    row('dimension', dimension === null ? 'not worked out at this size' : formatCount(dimension)),
-    ...(rate === null ? [] : [row('rate', decimal(rate))]),
     row('inner code', `length ${inner.length}, ${plural(inner.checks, 'check')}, distance ${distance}`),
     ...graphRows(report.graph),
     'Proved, with lambda2 at the top of its error bar',
@@ -67,8 +68,28 @@ function tannerRows(report: TannerReport): string[] {
   ];
 }
 
+function aelRows(report: AelReport): string[] {
+  const { degree, innerDimension, outer, estimated } = report;
+  const need =
+    estimated.agreement === null
+      ? 'the symbols are too narrow to tell that many versions apart; raise the width'
+      : `about ${formatShare(estimated.agreement)} of the packets, lost at random; no code needs less than its rate`;
+  return [
+    'Capacity-approaching code',
+    ...sizeRows(report),
+    row('packet', plural(degree, 'symbol')),
+    row('inner code', `Reed-Solomon, length ${degree}, dimension ${innerDimension}`),
+    row(
+      'outer code',
+      `${formatCount(outer.vertices)} vertices of degree ${outer.degree}, ${plural(outer.checks, 'check')} each`,
+    ),
+    `Estimated, not proved, for lists of ${formatCount(estimated.listSize)}`,
+    row('needs', need),
+  ];
+}
+
 /** A report as lines for people. */
-export const describeReport = (report: TannerReport): string[] => [
-  ...tannerRows(report),
+export const describeReport = (report: TannerReport | AelReport): string[] => [
+  ...(report.type === 'ael' ? aelRows(report) : tannerRows(report)),
   'No decode was tried here. To measure what this code survives, run listrec simulate.',
 ];

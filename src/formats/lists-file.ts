@@ -1,9 +1,9 @@
+import { type Code, messageWidth } from '../ael/any-code.js';
 import { formatCount } from '../base/text.js';
 import { type Lists, ListsBuilder } from '../recovery/lists.js';
 import { type RowShape, type RowSink, readCleanRows } from './clean-csv.js';
 import { inputError, readText, type TextInput } from './text-input.js';
 import { readTolerantRows } from './tolerant-csv.js';
-import type { Alphabet } from './words.js';
 
 /** The tolerant reader holds the file as one string. Clean CSV has no such limit. */
 const MAX_TOLERANT_BYTES = 2 ** 28;
@@ -30,8 +30,9 @@ export function parseLists(code: RowShape, files: Iterable<NamedInput>): Lists {
 }
 
 /** The message in a CSV file, which must give each of its `dimension` positions exactly one symbol. */
-export function parseMessage(code: Alphabet & { readonly dimension: number }, file: NamedInput): Uint16Array {
-  const { field, width, dimension } = code;
+export function parseMessage(code: Code, file: NamedInput): Uint16Array {
+  const { field, dimension } = code;
+  const width = messageWidth(code);
   const message = new Uint16Array(dimension * width);
   const lineOf = new Uint32Array(dimension);
   readRows(file, { field, width, length: dimension }, (position, symbol, line) => {

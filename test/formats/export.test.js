@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { buildCode } from '../../src/design/build.js';
 import { readCode } from '../../src/formats/code-file.js';
-import { alist, explicitCodeFile, matrixMarket } from '../../src/formats/export.js';
+import { exportCode } from '../../src/formats/export.js';
 import { globalChecks } from '../support/oracle.js';
 
 const graph = { type: 'random', vertices: 10, degree: 5, seed: 3 };
@@ -25,14 +25,14 @@ const numbersOf = (pieces) =>
 const zeros = (rows, columns) => Array.from({ length: rows }, () => Array(columns).fill(0));
 
 test.each(CODES)('the explicit form encodes alike (%#)', (code) => {
-  const text = [...explicitCodeFile(code)].join('');
+  const text = [...exportCode(code, 'explicit')].join('');
   expect(JSON.parse(text)).toMatchObject({ graph: { type: 'edges' }, inner: { type: 'matrix' } });
   expect(JSON.parse(text).field.modulus).toBe(code.field.modulus);
   expect(readCode(text).randomCodeword(5)).toEqual(code.randomCodeword(5));
 });
 
 test.each(CODES)('both halves of the alist are the parity-check matrix (%#)', (code) => {
-  const [[columns, rows, order], heaviest, columnWeights, rowWeights, ...lines] = numbersOf(alist(code));
+  const [[columns, rows, order], heaviest, columnWeights, rowWeights, ...lines] = numbersOf(exportCode(code, 'alist'));
   expect(order).toBe(code.field.order === 2 ? undefined : code.field.order);
   expect(lines).toHaveLength(columns + rows);
   const step = order ? 2 : 1;
@@ -50,7 +50,7 @@ test.each(CODES)('both halves of the alist are the parity-check matrix (%#)', (c
 });
 
 test.each(CODES)('the Matrix Market file is the parity-check matrix (%#)', (code) => {
-  const [[rows, columns, count], ...entries] = numbersOf(matrixMarket(code));
+  const [[rows, columns, count], ...entries] = numbersOf(exportCode(code, 'mtx'));
   expect(entries).toHaveLength(count);
   const matrix = zeros(rows, columns);
   for (const [row, column, value] of entries) matrix[row - 1][column - 1] = value;
@@ -58,7 +58,7 @@ test.each(CODES)('the Matrix Market file is the parity-check matrix (%#)', (code
 });
 
 test('the Matrix Market file names the field and its modulus', () => {
-  const [banner] = matrixMarket(CODES[2]);
+  const [banner] = exportCode(CODES[2], 'mtx');
   expect(banner).toMatch(
     '%%MatrixMarket matrix coordinate integer general\n% Field: GF(16)\n% Modulus: x^4+x^3+x^2+x+1 (31)',
   );

@@ -1,9 +1,10 @@
 import { type Command, Option } from 'commander';
+import type { ExportFormat } from '../../formats/export.js';
 import { print } from '../print.js';
 import { type CommonFlags, withCommonFlags } from '../report.js';
 
 interface Flags extends CommonFlags {
-  readonly as: 'explicit' | 'alist' | 'mtx';
+  readonly as: ExportFormat;
 }
 
 function* escapedForJson(pieces: Iterable<string>): Generator<string> {
@@ -12,11 +13,10 @@ function* escapedForJson(pieces: Iterable<string>): Generator<string> {
 
 async function run(path: string, flags: Flags): Promise<void> {
   const { loadCode } = await import('../code-input.js');
-  const { alist, explicitCodeFile, matrixMarket } = await import('../../formats/export.js');
-  const code = await loadCode(path);
-  if (flags.as === 'explicit') return print(explicitCodeFile(code));
-  const text = flags.as === 'alist' ? alist(code) : matrixMarket(code);
-  return flags.json ? print(`{"format":"${flags.as}","text":"`, escapedForJson(text), '"}\n') : print(text);
+  const { exportCode } = await import('../../formats/export.js');
+  const text = exportCode(await loadCode(path), flags.as);
+  const needsWrapping = flags.json && flags.as !== 'explicit';
+  await (needsWrapping ? print(`{"format":"${flags.as}","text":"`, escapedForJson(text), '"}\n') : print(text));
 }
 
 export function register(program: Command): void {

@@ -23,6 +23,6 @@ export function register(program: Command): void {
     .command('inspect')
     .description("Tell a code's length, dimension, spectrum and proved guarantees.")
     .argument('<code>', 'a code file')
-    .option('--list-size <l>', 'the list size to test the main theorem for', wholeNumber(1), 2);
+    .option('--list-size <l>', 'the candidates at each position, for the bounds and estimates', wholeNumber(1), 2);
   withCommonFlags(command, 'inspect code.json --list-size 3').action(run);
 }

@@ -1,0 +1,46 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { formatCount, formatShare, plural } from '../../base/text.js';
+import type { Design, DesignGoal } from '../../design/design.js';
+import { wholeNumber } from '../arguments.js';
+import { print } from '../print.js';
+import { type CommonFlags, Report, withCommonFlags } from '../report.js';
+
+/** A parser for a share: 0.875, 0,875, 87.5% or 7/8. */
+function share(text: string): number {
+  const match = /^(\d+\.?\d*|\.\d+)\s*(?:(%)|\/\s*(\d+))?$/.exec(text.trim().replace(',', '.'));
+  const value = match ? Number(match[2] ? `${match[1]}e-2` : match[1]) / Number(match[3] ?? 1) : Number.NaN;
+  if (value > 0 && value <= 1) return value;
+  throw new InvalidArgumentError('It must be a share between 0 and 1, such as 0.875, 87.5% or 7/8.');
+}
+
+function evidence({ measured }: Design, length: number): string {
+  if (!measured) return 'Estimated, not measured: this code is too large to try here. listrec simulate can measure it.';
+  const where =
+    measured.length < length ? `, at length ${formatCount(measured.length)} with the same degree and checks` : '';
+  const trials = `${measured.trials} of ${plural(measured.trials, 'trial')}`;
+  return `Measured${where}: ${plural(measured.listSize, 'codeword')} came back in ${trials}, with ${formatShare(measured.erased)} of the positions erased at random.`;
+}
+
+async function run(flags: CommonFlags & DesignGoal): Promise<void> {
+  const { designCode } = await import('../../design/design.js');
+  const { formatCodeFile } = await import('../../formats/export.js');
+  const design = designCode(flags);
+  await print(formatCodeFile(design.spec));
+  new Report(flags, process.stderr).say(evidence(design, flags.length));
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('design')
+    .description('Choose a code for a goal, try it in real decodes, and print its code file.')
+    .requiredOption('--rate <r>', 'the least rate, such as 0.875 or 7/8', share)
+    .requiredOption('--length <n>', 'the number of positions', wholeNumber(1))
+    .option('--list-size <l>', 'the most codewords that will be mixed', wholeNumber(1), 2)
+    .option('--agreement <a>', 'the share of positions that must suffice; gives a capacity-approaching code', share)
+    .option('--bytes <b>', 'the size of a file that encode --file must accept', wholeNumber(0));
+  const examples = [
+    'design --rate 7/8 --length 32768 --list-size 4 > code.json',
+    'design --rate 0.5 --agreement 0.6 --length 2048 --bytes 1000000 > packets.json',
+  ];
+  withCommonFlags(command, ...examples).action(run);
+}

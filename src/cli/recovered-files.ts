@@ -1,0 +1,55 @@
+import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { sha256 } from '#sha256';
+import { toHex } from '../base/bytes.js';
+import { ListrecError } from '../base/errors.js';
+
+/** A frame carries no name, so a file is named after this many digits of its hash. */
+const NAME_DIGITS = 16;
+
+/** A file that `recover --files` has put in place. */
+export interface SavedFile {
+  readonly path: string;
+  readonly bytes: number;
+  readonly sha256: string;
+}
+
+const statOf = (path: string) => stat(path).catch(() => undefined);
+
+/** Refuses, before any long work, a path that is there and is no folder. */
+export async function requireFolder(path: string): Promise<void> {
+  const found = await statOf(path);
+  if (path !== '' && (!found || found.isDirectory())) return;
+  throw new ListrecError('invalid-argument', `--files needs a folder, and "${path}" is not one`, { path });
+}
+
+/** Whether `path` already holds `contents`. Throws if it holds something else that may not be replaced. */
+async function isInPlace(path: string, contents: Uint8Array, force: boolean): Promise<boolean> {
+  const found = await statOf(path);
+  if (!found) return false;
+  if (found.isFile() && found.size === contents.length && (await readFile(path)).equals(contents)) return true;
+  if (force) return false;
+  throw new ListrecError('output-exists', `${path} exists with other contents; use --force to replace it`, { path });
+}
+
+/** Writes files into a folder, each whole or not at all. If one is in the way, none is written. */
+export async function saveFiles(folder: string, files: readonly Uint8Array[], force: boolean): Promise<SavedFile[]> {
+  const saved = files.map((contents) => {
+    const digest = toHex(sha256(contents));
+    return { path: join(folder, `${digest.slice(0, NAME_DIGITS)}.bin`), bytes: contents.length, sha256: digest };
+  });
+  const isThere: boolean[] = [];
+  for (const [i, { path }] of saved.entries()) isThere.push(await isInPlace(path, files[i], force));
+  await mkdir(folder, { recursive: true });
+  for (const [i, { path }] of saved.entries()) {
+    if (isThere[i]) continue;
+    const temporary = `${path}.${process.pid}.tmp`;
+    try {
+      await writeFile(temporary, files[i], { flag: 'wx', flush: true });
+      await rename(temporary, path);
+    } finally {
+      await rm(temporary, { force: true });
+    }
+  }
+  return saved;
+}

@@ -1,0 +1,158 @@
+import { designAel } from '../ael/design.js';
+import { requireShare } from '../ael/shape.js';
+import { ListrecError, requireInteger } from '../base/errors.js';
+import { formatCount, formatShare, plural } from '../base/text.js';
+import { MAX_EDGES } from '../graph/graph.js';
+import { FRAME_BYTES } from '../packets/framing.js';
+import { encoderLoad } from '../tanner/parity-edges.js';
+import { buildCode } from './build.js';
+import { aelSpec, type CodeSpec, type TannerSpec } from './spec.js';
+import { type Measurement, trialsOf } from './trial.js';
+
+const MAX_LIST_SIZE = 64;
+const ELEMENT_BITS = 16;
+/** Best first: more checks survive more erasures, but need a longer code and a slower encoder. */
+const CHECK_COUNTS = [6, 4, 3, 2, 1];
+/** Keeps the encoder's set-up to a few seconds. */
+const MAX_ENCODER_LOAD = 0.4;
+/** The degree may rise by this factor, at a small cost in erasures, if that gives exactly the length asked for. */
+const DEGREE_SLACK = 1.1;
+/** A longer code is tried at a length whose lists have about this many elements. */
+const TRIAL_ELEMENTS = 2 ** 21;
+/** No code is tried whose lists would have more elements. */
+const MAX_TRIAL_ELEMENTS = 2 ** 26;
+/** The erasures to try, over the share of the word that is redundant. */
+const ERASURE_LEVELS = [0.7, 0.6, 0.5, 0.35, 0.2, 0.1];
+
+/** What a code is wanted for. */
+export interface DesignGoal {
+  /** The least rate. */
+  readonly rate: number;
+  /** The number of positions. An expander code may come out slightly longer. */
+  readonly length: number;
+  /** The most codewords that will be mixed. Default 2. */
+  readonly listSize?: number;
+  /** The share of positions that must suffice. With it the code is of type `ael`; without, `tanner`. */
+  readonly agreement?: number;
+  /** The size of a file that `encodeFile` must accept. */
+  readonly bytes?: number;
+}
+
+/** A code for a goal, and the evidence that it works. */
+export interface Design {
+  /** What to build, or to save as a code file. */
+  readonly spec: CodeSpec;
+  /** Null only for an `ael` code too large to try, which then rests on an estimate. */
+  readonly measured: Measurement | null;
+}
+
+/** An expander code over GF(2^16) on a random graph. */
+interface Shape {
+  readonly vertices: number;
+  readonly degree: number;
+  readonly checks: number;
+  readonly width: number;
+}
+
+const lengthOf = ({ vertices, degree }: Shape): number => (vertices * degree) / 2;
+
+const specOf = ({ vertices, degree, checks, width }: Shape): TannerSpec => ({
+  type: 'tanner',
+  field: { order: 2 ** ELEMENT_BITS },
+  width,
+  graph: { type: 'random', vertices, degree, seed: 1 },
+  inner: { type: 'reed-solomon', checks },
+});
+
+/** The least degree at which 1 - 2 checks / degree reaches the rate. */
+function leastDegree(rate: number, checks: number): number {
+  const degree = Math.floor((2 * checks) / (1 - rate));
+  return (degree - 2 * checks) / degree >= rate ? degree : degree + 1;
+}
+
+/** The fewest vertices of a simple graph of that degree with at least `length` edges. */
+function verticesFor(length: number, degree: number): number {
+  const vertices = Math.max(degree + 1, Math.ceil((2 * length) / degree));
+  return vertices + ((vertices * degree) % 2);
+}
+
+/** Undefined if a simple graph of the degree needed has more edges than `length`. */
+function shapeFor(rate: number, length: number, listSize: number, checks: number): Shape | undefined {
+  const least = leastDegree(rate, checks);
+  const fits = (degree: number) => degree * (degree + 1) <= 2 * length;
+  if (!fits(least)) return undefined;
+  const nearby = Array.from({ length: Math.floor(least * DEGREE_SLACK) - least + 1 }, (_, i) => least + i);
+  const degree = nearby.find((each) => fits(each) && (2 * length) % each === 0) ?? least;
+  // Each extra candidate at a vertex is an unknown bit, and one spare check should settle them all, with a margin.
+  const width = Math.ceil(((listSize - 1) * degree + 8) / ELEMENT_BITS);
+  return { vertices: verticesFor(length, degree), degree, checks, width };
+}
+
+/** Why the encoder cannot serve a shape, if it cannot. */
+function obstacleTo(shape: Shape): string | undefined {
+  try {
+    const { graph, inner } = buildCode(specOf(shape));
+    return encoderLoad(graph, inner) > MAX_ENCODER_LOAD ? 'the encoder would be too slow to set up' : undefined;
+  } catch (error) {
+    if (error instanceof ListrecError && error.code === 'too-large') return error.message;
+    throw error;
+  }
+}
+
+/** The most erasures that a shape is seen to survive, or why it is of no use. */
+function measure(shape: Shape, listSize: number): Measurement | string {
+  const shorter = verticesFor(TRIAL_ELEMENTS / (shape.width * listSize), shape.degree);
+  const tried = { ...shape, vertices: Math.min(shape.vertices, shorter) };
+  if (lengthOf(tried) * shape.width * listSize > MAX_TRIAL_ELEMENTS) return 'the lists would be too large to try';
+  const tryErasing = trialsOf(buildCode(specOf(tried)), listSize);
+  const intact = tryErasing(0);
+  if (!intact) return 'the mixed codewords did not come back in a trial';
+  for (const level of ERASURE_LEVELS) {
+    const measured = tryErasing((level * 2 * shape.checks) / shape.degree);
+    if (measured) return measured;
+  }
+  return intact;
+}
+
+function designTanner({ rate, length, listSize, bytes }: DesignGoal & { listSize: number }): Design {
+  const degree = leastDegree(rate, 1);
+  const shortest = (degree * (degree + 1)) / 2;
+  let obstacle = `that rate needs degree ${formatCount(degree)}, and so a length of at least ${formatCount(shortest)}`;
+  for (const checks of CHECK_COUNTS) {
+    const shape = shapeFor(rate, length, listSize, checks);
+    if (!shape) continue;
+    const bytesPerLane = ((lengthOf(shape) - shape.vertices * checks) * ELEMENT_BITS) / 8;
+    const forFile = bytes === undefined ? 1 : Math.ceil((bytes + FRAME_BYTES) / bytesPerLane);
+    // Further lanes only add checks, so the narrower code is the harder trial.
+    const widened = { ...shape, width: Math.max(shape.width, forFile) };
+    const outcome = obstacleTo(widened) ?? measure(shape, listSize);
+    if (typeof outcome !== 'string') return { spec: specOf(widened), measured: outcome };
+    obstacle = outcome;
+  }
+  const message = `there is no design of rate ${rate} and length ${formatCount(length)} for lists of ${listSize}: ${obstacle}`;
+  throw new ListrecError('invalid-argument', message, { rate, length, listSize, shortest });
+}
+
+function designPackets(goal: DesignGoal & { listSize: number; agreement: number }): Design {
+  const { length, listSize, agreement } = goal;
+  const spec = aelSpec(designAel(goal));
+  // As for an expander code, the lanes that only a file needs are left out of the trial.
+  const code = buildCode(aelSpec(designAel({ ...goal, bytes: 0 })));
+  if (length * code.width * listSize > MAX_TRIAL_ELEMENTS) return { spec, measured: null };
+  const measured = trialsOf(code, listSize)(1 - agreement);
+  if (measured) return { spec, measured };
+  const message = `the best design did not bring ${plural(listSize, 'codeword')} back from ${formatShare(agreement)} of the packets in a trial; raise the agreement or lower the rate`;
+  throw new ListrecError('invalid-argument', message, { rate: goal.rate, length, listSize, agreement });
+}
+
+/** Chooses a code over GF(2^16) and tries it in real decodes. Throws, with the reason, if none works. */
+export function designCode(goal: DesignGoal): Design {
+  const { rate, length, listSize = 2, agreement, bytes } = goal;
+  requireShare('rate', rate);
+  requireInteger('length', length, 1, MAX_EDGES);
+  requireInteger('listSize', listSize, 1, MAX_LIST_SIZE);
+  requireInteger('bytes', bytes ?? 0, 0);
+  return agreement === undefined
+    ? designTanner({ ...goal, listSize })
+    : designPackets({ ...goal, listSize, agreement });
+}
