@@ -1,6 +1,12 @@
+export { countDifferent, period } from './compare';
+export { crc32, crc32Units, findWindow } from './crc';
+export { addMissing, setBuckets } from './doubts';
 export { setField } from './field';
+export { decodeLane } from './lane/decode';
+export { setLaneCode, setLaneWord } from './lane/state';
 export { runProgram } from './multiply';
-export { hornerSyndrome, matrixSyndrome } from './syndrome';
+export { addTwisted, hornerSyndrome, matrixSyndrome } from './syndrome';
+export { vote } from './vote';
 
 /** The first address past the kernels' own tables. */
 export function heapBase(): usize {

@@ -35,12 +35,12 @@ export class SimdEngine implements Engine {
   syndromes(syndromes: Uint16Array, symbols: Uint16Array, width: number, rowAt: Uint32Array, local: LocalChecks): void {
     const { length, checks, parityCheck } = local;
     const { hornerSyndrome, matrixSyndrome } = this.wasm.kernels;
-    const byHorner = width % 8 === 0 && this.suitsHorner(local);
+    const byHorner = this.suitsHorner(local);
     this.wasm.run([syndromes], [symbols, rowAt, parityCheck], (syndromesAt, symbolsAt, rowsAt, matrixAt) => {
       for (let vertex = 0; vertex * length < rowAt.length; vertex++) {
         const target = syndromesAt + 2 * width * checks * vertex;
         const rows = rowsAt + 4 * length * vertex;
-        if (byHorner) hornerSyndrome(target, symbolsAt, 2 * width, rows, length);
+        if (byHorner) hornerSyndrome(target, symbolsAt, 2 * width, rows, length, 0);
         else matrixSyndrome(target, symbolsAt, 2 * width, rows, length, matrixAt, checks);
       }
     });

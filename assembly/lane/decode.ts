@@ -1,0 +1,55 @@
+import { correctTwoSymbols } from './algebraic';
+import {
+  openAllUnsettled,
+  openOneAnywhere,
+  openOneDoubtful,
+  openTwoAnywhere,
+  openTwoDoubtful,
+  solveByDoubts,
+} from './search';
+import { closeLane, dequeue, enqueue, openLane, syndromeOf, vertexCount, wakeNeighbours } from './state';
+
+/** A vertex that keeps being undone is wrong, and must leave its edges to its neighbours. */
+const MAX_SOLVES: u8 = 3;
+const DEAR_TRIES_PER_VERTEX: u32 = 24;
+const SOLVES = memory.data(8192);
+
+function attempt(vertex: u32, level: u32): bool {
+  if (level === 0) return solveByDoubts(vertex) || correctTwoSymbols(vertex);
+  if (level === 1) return openOneDoubtful(vertex);
+  if (level === 2) return openOneAnywhere(vertex, false);
+  if (level === 3) return openTwoDoubtful(vertex);
+  return openAllUnsettled(vertex) || openTwoAnywhere(vertex) || openOneAnywhere(vertex, true);
+}
+
+function countUnsolved(): u32 {
+  let count: u32 = 0;
+  for (let vertex: u32 = 0; vertex < vertexCount; vertex++) count += u32(syndromeOf(vertex) !== 0);
+  return count;
+}
+
+/** Decodes one lane in place, cheap tries to a standstill before dear ones. Returns the vertices left unsolved. */
+export function decodeLane(lane: u32, doubts: usize, doubtCount: u32, scratch: usize): u32 {
+  openLane(lane, doubts, doubtCount, scratch);
+  memory.fill(SOLVES, 0, vertexCount);
+  let dearTries = DEAR_TRIES_PER_VERTEX * vertexCount;
+  let unsolved = countUnsolved();
+  // A solved vertex also narrows the search at neighbours that it does not wake, so go round again.
+  for (let before = u32.MAX_VALUE; unsolved > 0 && unsolved < before; unsolved = countUnsolved()) {
+    before = unsolved;
+    for (let vertex: u32 = 0; vertex < vertexCount; vertex++) enqueue(vertex, 0);
+    for (let next = dequeue(); next >= 0; next = dequeue()) {
+      const vertex: u32 = next & 0xffff;
+      const level: u32 = next >> 16;
+      if (load<u8>(SOLVES + vertex) === MAX_SOLVES || (level > 0 && dearTries === 0)) continue;
+      if (level > 0) dearTries--;
+      if (attempt(vertex, level)) {
+        store<u8>(SOLVES + vertex, load<u8>(SOLVES + vertex) + 1);
+        wakeNeighbours(vertex);
+      } else enqueue(vertex, level + 1);
+    }
+    if (countUnsolved() > vertexCount / 2) before = 0;
+  }
+  closeLane();
+  return unsolved;
+}

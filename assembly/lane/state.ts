@@ -1,0 +1,157 @@
+// One lane of a stripe while it is decoded. A vertex counts as solved while its syndrome is zero.
+import { ROW_SHIFT, TIER_SHIFT, TIERS } from '../doubts';
+import { column } from './unknowns';
+
+export const LEVELS: u32 = 5;
+const MAX_VERTICES: u32 = 8192;
+
+const SYNDROMES = memory.data(8 * 8192, 16);
+/** Where the doubts of each vertex and tier begin. */
+const STARTS = memory.data(4 * (4 * 8192 + 2), 16);
+/** For each vertex, the level to try next, and a bit for each queue that holds it. */
+const LEVEL = memory.data(8192);
+const QUEUED = memory.data(8192);
+const QUEUES = memory.data(5 * 2 * 8192, 16);
+const HEADS = memory.data(5 * 8, 16);
+
+export let vertexCount: u32 = 0;
+export let degree: u32 = 0;
+let rowBytes: u32 = 0;
+let rowAt: usize = 0;
+let rowEnds: usize = 0;
+let twists: usize = 0;
+let trusted: usize = 0;
+let corrected: usize = 0;
+let word: usize = 0;
+let syndromeRows: usize = 0;
+let lane: u32 = 0;
+let records: usize = 0;
+
+export function setLaneCode(vertices: u32, d: u32, bytes: u32, rowAtAt: usize, endsAt: usize, twistsAt: usize): void {
+  vertexCount = vertices;
+  degree = d;
+  rowBytes = bytes;
+  rowAt = rowAtAt;
+  rowEnds = endsAt;
+  twists = twistsAt;
+}
+
+export function setLaneWord(wordAt: usize, syndromesAt: usize, correctedAt: usize, trustedAt: usize): void {
+  word = wordAt;
+  syndromeRows = syndromesAt;
+  corrected = correctedAt;
+  trusted = trustedAt;
+}
+
+export function syndromeOf(vertex: u32): u64 {
+  return load<u64>(vertex << 3, SYNDROMES);
+}
+
+function rowOf(vertex: u32, position: u32): u32 {
+  return load<u32>(rowAt + 4 * (vertex * degree + position));
+}
+
+export function isTrusted(vertex: u32, position: u32): bool {
+  return load<u8>(trusted + rowOf(vertex, position)) !== 0;
+}
+
+/** The far end of an edge, as vertex << 16 | position. */
+export function farEnd(vertex: u32, position: u32): u32 {
+  const ends = rowEnds + 8 * rowOf(vertex, position);
+  return load<u32>(ends) ^ load<u32>(ends, 4) ^ ((vertex << 16) | position);
+}
+
+/** The first record of a vertex's tier. A record is the doubt with its position for its row, then the neighbour. */
+export function recordsOf(vertex: u32, tier: u32): usize {
+  return records + 8 * load<u32>((TIERS * vertex + tier) << 2, STARTS);
+}
+
+/** Sorts the doubts about untrusted rows by vertex and tier, into 16 bytes of `scratch` each. */
+function sortDoubts(doubts: usize, count: u32, scratch: usize): void {
+  records = scratch;
+  const keys = TIERS * vertexCount;
+  memory.fill(STARTS, 0, 4 * (keys + 2));
+  for (let pass = 0; pass < 2; pass++) {
+    for (let at = doubts; at < doubts + 4 * count; at += 4) {
+      const doubt = load<u32>(at);
+      const row = doubt >> ROW_SHIFT;
+      if (load<u8>(trusted + row)) continue;
+      for (let side: u32 = 0; side < 2; side++) {
+        const end = load<u32>(rowEnds + 8 * row + 4 * side);
+        const counter = STARTS + 4 * (TIERS * (end >> 16) + ((doubt >> TIER_SHIFT) & (TIERS - 1)) + 2 - pass);
+        const index = load<u32>(counter);
+        store<u32>(counter, index + 1);
+        if (pass === 0) continue;
+        store<u32>(scratch + 8 * index, ((end & 0xffff) << ROW_SHIFT) | (doubt & ((1 << ROW_SHIFT) - 1)));
+        store<u32>(scratch + 8 * index, load<u32>(rowEnds + 8 * row + 4 * (side ^ 1)) >> 16, 4);
+      }
+    }
+    if (pass === 1) break;
+    for (let at = STARTS + 4; at < STARTS + 4 * (keys + 2); at += 4) store<u32>(at, load<u32>(at) + load<u32>(at - 4));
+  }
+}
+
+export function openLane(index: u32, doubts: usize, count: u32, scratch: usize): void {
+  lane = index;
+  for (let i: u32 = 0; i < 4 * vertexCount; i++)
+    store<u16>(SYNDROMES + 2 * i, load<u16>(syndromeRows + i * rowBytes + 2 * lane));
+  memory.fill(QUEUED, 0, vertexCount);
+  memory.fill(HEADS, 0, 8 * LEVELS);
+  sortDoubts(doubts, count, scratch);
+}
+
+export function closeLane(): void {
+  for (let i: u32 = 0; i < 4 * vertexCount; i++)
+    store<u16>(syndromeRows + i * rowBytes + 2 * lane, load<u16>(SYNDROMES + 2 * i));
+}
+
+function queueEntry(level: u32, index: u32): usize {
+  return QUEUES + 2 * (level * MAX_VERTICES + (index & (MAX_VERTICES - 1)));
+}
+
+/** Makes `level` the next thing to try at an unsolved vertex. */
+export function enqueue(vertex: u32, level: u32): void {
+  if (syndromeOf(vertex) === 0) return;
+  store<u8>(LEVEL + vertex, level);
+  const queued: u32 = load<u8>(QUEUED + vertex);
+  if (level === LEVELS || queued & (1 << level)) return;
+  store<u8>(QUEUED + vertex, queued | (1 << level));
+  const tail = load<u32>(HEADS + 8 * level, 4);
+  store<u16>(queueEntry(level, tail), vertex);
+  store<u32>(HEADS + 8 * level, tail + 1, 4);
+}
+
+/** The longest-waiting vertex of the cheapest level, as level << 16 | vertex, or -1. */
+export function dequeue(): i32 {
+  for (let level: u32 = 0; level < LEVELS; level++) {
+    const heads = HEADS + 8 * level;
+    while (load<u32>(heads) !== load<u32>(heads, 4)) {
+      const vertex: u32 = load<u16>(queueEntry(level, load<u32>(heads)));
+      store<u32>(heads, load<u32>(heads) + 1);
+      store<u8>(QUEUED + vertex, <u32>load<u8>(QUEUED + vertex) & ~(1 << level));
+      if (<u32>load<u8>(LEVEL + vertex) === level && syndromeOf(vertex) !== 0) return (level << 16) | vertex;
+    }
+  }
+  return -1;
+}
+
+/** A solved vertex settles its doubts, so each neighbour that shared one is worth another try. */
+export function wakeNeighbours(vertex: u32): void {
+  const end = recordsOf(vertex, TIERS);
+  for (let record = recordsOf(vertex, 0); record < end; record += 8) enqueue(load<u32>(record, 4), 0);
+}
+
+/** Adds `change` to the symbol at a position, in the word and in both syndromes. */
+export function applyChange(vertex: u32, position: u32, change: u32): void {
+  const row = rowOf(vertex, position);
+  const symbol = word + row * rowBytes + 2 * (lane ^ load<u16>(twists + 2 * row));
+  store<u16>(symbol, load<u16>(symbol) ^ change);
+  if (lane < 8) store<u8>(corrected + row, <u32>load<u8>(corrected + row) | (1 << lane));
+
+  const far = farEnd(vertex, position);
+  const neighbour = far >> 16;
+  store<u64>(vertex << 3, syndromeOf(vertex) ^ column(position, change), SYNDROMES);
+  store<u64>(neighbour << 3, syndromeOf(neighbour) ^ column(far & 0xffff, change), SYNDROMES);
+  if (syndromeOf(neighbour) === 0) wakeNeighbours(neighbour);
+  else enqueue(neighbour, 0);
+}
