@@ -1,0 +1,136 @@
+import { sha256 } from '#sha256';
+import { concatBytes, equalBytes } from '../../base/bytes.js';
+import { clipSpans, mergeSpans, moveSpans, totalLength } from '../../base/spans.js';
+import { digestAt } from '../format/catalog.js';
+import { type Fragment, Stream } from '../format/stream.js';
+import { type OpenSidecar, sidecarCopies } from '../open-sidecar.js';
+import { type Alignment, aligned } from '../shifted-source.js';
+import type { Source, Storage } from '../storage.js';
+import type { Region } from '../stripe/gather.js';
+import { Workbench } from '../workbench.js';
+import { copyCountOf, type Job, outputOf, readPiece } from './job.js';
+
+/** Rebuilds stripes, and writes to the output where the first copy was wrong. */
+export interface DecodePhase extends Job {
+  readonly kind: 'decode';
+  /** The stripe of each task. */
+  readonly stripes: readonly number[];
+  readonly stripeDigests: Uint8Array;
+  readonly alignments: readonly Alignment[];
+  readonly shifts: OpenSidecar['shifts'];
+  /** The digest of each fragment of the first copy, so that no right byte is hashed twice. */
+  readonly scanned: Uint8Array;
+  /** 1 for each file that is in the output. */
+  readonly writes: Uint8Array;
+  /** Whether one lost stripe makes the others pointless. */
+  readonly stopsOnFailure: boolean;
+}
+
+/** How bad a stripe was that could not be rebuilt. */
+export interface StripeFailure {
+  readonly sectors: number;
+  /** Sectors that are intact in no copy. */
+  readonly badSectors: number;
+  readonly missingBytes: number;
+  /** Bytes of the worst copy that the others contradict. */
+  readonly disputedBytes: number;
+  readonly hasChecksums: boolean;
+}
+
+export interface StripeResult {
+  /** Of its fragments: the true ones, or after a failure those of the best guess. */
+  readonly digests: Uint8Array;
+  /** For each copy; after a failure, against the best guess. */
+  readonly wrongBytes: readonly number[];
+  readonly failure?: StripeFailure;
+  readonly stopsPhase: boolean;
+}
+
+interface PieceRegion extends Region {
+  readonly fragments: readonly Fragment[];
+}
+
+function pieceRegion(stream: Stream, piece: number, copies: readonly Source[], checksums?: Uint32Array): PieceRegion {
+  const { offset, length } = stream.placeOf(piece);
+  const { sectorBytes } = stream.geometry;
+  const fragments = stream.fragmentsOf(piece);
+  return {
+    offset,
+    length,
+    fragments,
+    unitBytes: sectorBytes,
+    copyCount: copies.length,
+    read: (copy, target) => readPiece(copies[copy], fragments, target),
+    distrusted: (copy) =>
+      fragments.flatMap(({ file, offset: inFile, start, end }) =>
+        moveSpans(copies[copy].distrusted?.(file, inFile, end - start) ?? [], start),
+      ),
+    matches: (sector, crc) => checksums?.[offset / sectorBytes + sector] === crc,
+  };
+}
+
+export function openDecode(phase: DecodePhase, storage: Storage): (task: number) => StripeResult {
+  const stream = new Stream(phase.sizes, phase.geometry);
+  const bench = Workbench.for(phase.geometry, copyCountOf(storage));
+  const solver = bench.solver('data');
+  const { data, engine } = solver.stripe;
+  const copies = storage.copies.map((copy, i) => aligned(copy, phase.alignments[i]));
+  const sidecars = sidecarCopies(storage.sidecars, phase.shifts);
+  const bytesOf = (region: Region, { start, end }: Fragment) =>
+    data.subarray(region.offset + start, region.offset + end);
+
+  const digestsOf = (regions: readonly PieceRegion[], isUnchanged: readonly boolean[]) =>
+    concatBytes(
+      regions.flatMap((region, i) =>
+        region.fragments.map((fragment) =>
+          isUnchanged[i] ? digestAt(phase.scanned, fragment.index) : sha256(bytesOf(region, fragment)),
+        ),
+      ),
+    );
+
+  /** Counts a copy's wrong bytes in a piece. The output began as the first copy, so it is mended where that one is wrong. */
+  function compare(region: PieceRegion, copy: number): number {
+    const own = solver.gatherer.scratch.subarray(0, region.length);
+    const gaps = mergeSpans(region.read(copy, own));
+    for (const { start, end } of gaps) own.set(data.subarray(region.offset + start, region.offset + end), start);
+    let wrongBytes = 0;
+    for (const fragment of region.fragments) {
+      const { file, offset, start, end } = fragment;
+      const wrong =
+        engine.countDifferent(own, data, start, end, region.offset) + totalLength(clipSpans(gaps, start, end - start));
+      if (copy === 0 && wrong > 0 && phase.writes[file])
+        outputOf(storage).write(file, offset, bytesOf(region, fragment));
+      wrongBytes += wrong;
+    }
+    return wrongBytes;
+  }
+
+  return (task) => {
+    const index = phase.stripes[task];
+    const checksums = bench.readChecksums(sidecars, index);
+    const regions = stream.piecesOf(index).map((piece) => pieceRegion(stream, piece, copies, checksums));
+    let accepted: { digests: Uint8Array; isUnchanged: readonly boolean[] } | undefined;
+    const seen = solver.solve({
+      regions,
+      parity: bench.frames.regions(sidecars, { kind: 'parity', index }, data.length),
+      accept: (isUnchanged) => {
+        const digests = digestsOf(regions, isUnchanged);
+        if (equalBytes(sha256(digests), digestAt(phase.stripeDigests, index))) accepted = { digests, isUnchanged };
+        return accepted !== undefined;
+      },
+    });
+
+    const wrongBytes = copies.map((_, copy) =>
+      regions.reduce((sum, region, i) => sum + (copy === 0 && accepted?.isUnchanged[i] ? 0 : compare(region, copy)), 0),
+    );
+    const failure = seen && {
+      sectors: seen.units,
+      badSectors: seen.badUnits,
+      missingBytes: seen.missingBytes,
+      disputedBytes: Math.max(...seen.outvotedBytes),
+      hasChecksums: checksums !== undefined,
+    };
+    const digests = accepted?.digests ?? digestsOf(regions, []);
+    return { digests, wrongBytes, failure, stopsPhase: phase.stopsOnFailure && failure !== undefined };
+  };
+}

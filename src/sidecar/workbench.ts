@@ -1,0 +1,59 @@
+import type { Geometry } from './format/geometry.js';
+import { Layout, type Share } from './format/layout.js';
+import { Frames, type SidecarCopy } from './frames.js';
+import type { Sink } from './storage.js';
+import { StripeSolver } from './stripe/solver.js';
+
+/** The shares that are a whole codeword, with their own data in them. */
+type Metadata = Share & { readonly kind: 'catalog' | 'checksums' };
+
+let lastUsed: { key: string; bench: WeakRef<Workbench> } | undefined;
+
+/** One thread's codes and buffers for one geometry, each built when it is first needed. */
+export class Workbench {
+  /** The phases of a job share one, for as long as there is memory to spare. */
+  static for(geometry: Geometry, copyCount: number): Workbench {
+    const key = JSON.stringify([geometry, copyCount]);
+    const bench = (lastUsed?.key === key && lastUsed.bench.deref()) || new Workbench(geometry, copyCount);
+    lastUsed = { key, bench: new WeakRef(bench) };
+    return bench;
+  }
+
+  readonly layout: Layout;
+  readonly frames: Frames;
+  private readonly solvers: Partial<Record<'data' | Metadata['kind'], StripeSolver>> = {};
+
+  private constructor(
+    readonly geometry: Geometry,
+    private readonly copyCount: number,
+  ) {
+    this.layout = new Layout(geometry);
+    this.frames = new Frames(this.layout);
+  }
+
+  solver(kind: 'data' | Metadata['kind']): StripeSolver {
+    const regionBytes = Math.max(this.layout.maxRunBytes, kind === 'data' ? this.geometry.pieceBytes : 0);
+    this.solvers[kind] ??= new StripeSolver(this.geometry[kind], { regionBytes, copyCount: this.copyCount });
+    return this.solvers[kind];
+  }
+
+  writeMetadata(sink: Sink, share: Metadata, bytes: Uint8Array): void {
+    const { stripe } = this.solver(share.kind);
+    stripe.data.fill(0, bytes.length).set(bytes);
+    stripe.encode();
+    this.frames.write(sink, share, stripe.bytes, stripe.engine);
+  }
+
+  /** The data of a metadata codeword, mended if need be; undefined if it is beyond that. */
+  readMetadata(sidecars: readonly SidecarCopy[], share: Metadata): Uint8Array | undefined {
+    const solver = this.solver(share.kind);
+    const failure = solver.solve({ regions: this.frames.regions(sidecars, share, 0), parity: [], accept: () => true });
+    return failure ? undefined : solver.stripe.data.slice();
+  }
+
+  /** The CRC-32 of each sector of a stripe. */
+  readChecksums(sidecars: readonly SidecarCopy[], stripe: number): Uint32Array | undefined {
+    const bytes = this.readMetadata(sidecars, { kind: 'checksums', index: stripe });
+    return bytes && new Uint32Array(bytes.buffer, 0, bytes.length >> 2);
+  }
+}
