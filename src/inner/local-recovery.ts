@@ -26,14 +26,12 @@ export interface LocalProblem {
   readonly starts: Int32Array;
 }
 
-/** What counting alone says of a problem, as base-2 logarithms, beyond the options of its longest unknown. */
+/** What counting alone says of a problem, as base-2 logarithms. */
 export interface Forecast {
   /** The guesses that the search will need. */
-  guessBits: number;
+  readonly guessBits: number;
   /** The solutions that chance alone will give; negative where even one is unlikely. */
-  chanceBits: number;
-  /** The options of the longest unknown. */
-  longest: number;
+  readonly solutionBits: number;
 }
 
 /** Exact list recovery from erasures for any linear inner code. One solver serves many problems in turn. */
@@ -65,23 +63,20 @@ export class LocalSolver {
     const symbolDimension = this.width * dimensionOf(field);
     let bits = 0;
     let dimension = 0;
-    let longest = 1;
     for (let unknown = 0; unknown < unknownCount; unknown++) {
       const options = starts[unknown + 1] - starts[unknown];
       bits += options <= 2 ? options - 1 : Math.log2(options);
       dimension += Math.min(options - 1, symbolDimension);
-      longest = Math.max(longest, options);
     }
     const guessed = dimension === 0 ? 0 : bits * (1 - (spareChecks * symbolDimension) / dimension);
     return {
-      guessBits: Math.max(0, guessed - Math.log2(longest)),
-      chanceBits: bits - spareChecks * this.width * Math.log2(field.order) - Math.log2(longest),
-      longest,
+      guessBits: Math.max(0, guessed),
+      solutionBits: bits - spareChecks * this.width * Math.log2(field.order),
     };
   }
 
   /** Takes the erasures out of the checks. Those that the others leave free end up last in `erased`. */
-  removeErasures(owner: Int32Array): void {
+  removeErasures(owner: ArrayLike<number>): void {
     const { erased, reduced } = this;
     const { length, checks, parityCheck } = this.inner;
     reduced.set(parityCheck);

@@ -40,6 +40,8 @@ export interface Mark {
 export class Classes {
   /** Called for each position whose class or choices have changed. */
   onChange: (position: number) => void = () => {};
+  /** The most choices that a class of the input has. */
+  mostChoices = 1;
   private cells: Int32Array;
   private top: number;
   private trail = new Int32Array(0);
@@ -60,7 +62,9 @@ export class Classes {
   addLists(lists: Lists, limit: number): this {
     for (let position = 0; position < this.length; position++) {
       const size = lists.size(position);
-      if (size > 0 && size < limit) this.found(position, lists.starts[position], size);
+      if (size === 0 || size >= limit) continue;
+      this.found(position, lists.starts[position], size);
+      this.mostChoices = Math.max(this.mostChoices, size);
     }
     return this;
   }
@@ -72,6 +76,7 @@ export class Classes {
       const { cells } = this;
       cells.set(ids, table);
       this.found(positions[0], 0, choices);
+      this.mostChoices = Math.max(this.mostChoices, choices);
       cells[positions[0] * RECORD + SIZE] = positions.length;
       for (let i = 0; i < positions.length; i++) {
         cells[positions[i] * RECORD + CLASS] = positions[0];
@@ -116,6 +121,17 @@ export class Classes {
   /** Whether a position names a class that still has a choice to make. */
   isOpen(position: number): boolean {
     return this.classOf(position) === position && this.choiceCount(position) > 1;
+  }
+
+  /** The first class that still has a choice to make, or `NONE`. */
+  firstOpen(): number {
+    for (let id = 0; id < this.length; id++) if (this.isOpen(id)) return id;
+    return NONE;
+  }
+
+  /** The remaining choices of a class. */
+  choices(id: number): number[] {
+    return Array.from({ length: this.choiceCount(id) }, (_, i) => this.choice(id, i));
   }
 
   /** The i-th remaining choice of a class. */

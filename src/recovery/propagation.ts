@@ -79,12 +79,12 @@ export class Propagation {
   }
 
   private postpone(vertex: number, level: number, mayTryHarder: boolean): void {
-    const { classes, view, forecast, run } = this.space;
+    const { classes, view, lackingBits, run } = this.space;
     if (!this.prunesOnly) run.trace?.({ type: 'bad-vertex', vertex, erased: view.erasedCount });
-    const lacking = Math.max(forecast.guessBits, forecast.chanceBits, EFFORTS[level]);
+    const lacking = Math.max(lackingBits, EFFORTS[level]);
     classes.setNote(vertex, Math.min(SILENT, Math.ceil(lacking)));
     if (!mayTryHarder) return;
-    const next = EFFORTS.findIndex((bits, other) => other > level && bits >= forecast.guessBits);
+    const next = EFFORTS.findIndex((bits, other) => other > level && bits >= lackingBits);
     if (next >= 0) this.waiting.push(vertex, next);
   }
 }

@@ -1,6 +1,7 @@
 import type { TannerCode } from '../tanner/tanner-code.js';
 import { recoverByIteration } from './auto.js';
 import { Classes, type SymbolClass } from './classes.js';
+import { recoverWithErrors } from './errors/with-errors.js';
 import { requireLists } from './input.js';
 import type { Lists } from './lists.js';
 import { recoverInOnePass } from './paper.js';
@@ -9,19 +10,20 @@ import { Run } from './run.js';
 import { isListed, sameSymbol } from './symbols.js';
 import type { TannerStatistics } from './trace.js';
 
-/** The lists that miss a word or, where positions come in groups, the groups that do. */
-function countMisses(lists: Lists, groups: SymbolClass[] | undefined, word: Uint16Array): number {
+function listsMissing(lists: Lists, word: Uint16Array): number {
   let misses = 0;
-  if (!groups)
-    for (let position = 0; position < lists.length; position++) if (!isListed(lists, word, position)) misses++;
-  for (const { positions, choices, ids } of groups ?? []) {
-    const fits = (choice: number) =>
-      positions.every((position, i) =>
-        sameSymbol(lists.symbols, ids[i * choices + choice], word, position, lists.width),
-      );
-    if (!Array.from({ length: choices }).some((_, choice) => fits(choice))) misses++;
+  for (let position = 0; position < lists.length; position++) {
+    if (!isListed(lists, word, position)) misses++;
   }
   return misses;
+}
+
+function groupMisses({ symbols, width }: Lists, { positions, choices, ids }: SymbolClass, word: Uint16Array): boolean {
+  for (let choice = 0; choice < choices; choice++) {
+    if (positions.every((position, i) => sameSymbol(symbols, ids[i * choices + choice], word, position, width)))
+      return false;
+  }
+  return true;
 }
 
 /** @internal The decoder behind `recoverTanner` and `recoverFromGroups`. Any `groups` are the first classes. */
@@ -37,7 +39,8 @@ export function decode(
     if (lists.size(position) === 0) statistics.erased++;
     statistics.longestList = Math.max(statistics.longestList, lists.size(position));
   }
-  const misses = (word: Uint16Array) => countMisses(lists, groups, word);
+  const misses = (word: Uint16Array) =>
+    groups ? groups.filter((group) => groupMisses(lists, group, word)).length : listsMissing(lists, word);
   const firstClasses = () => {
     const classes = new Classes(code.length, code.graph.vertexCount);
     // A list of every symbol is an erasure.
@@ -48,6 +51,7 @@ export function decode(
     if (options.method === 'paper') recoverInOnePass(code, lists, run, (word) => misses(word) === 0);
     else recoverByIteration(code, lists, firstClasses(), run);
   });
+  if (options.errors) run.attempt(() => recoverWithErrors(code, lists, firstClasses(), run));
   options.onProgress?.(1);
   return {
     ...run.answer(),

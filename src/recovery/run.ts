@@ -7,7 +7,7 @@ const DEFAULT_MAX_RESULTS = 1024;
 /** The most field elements in all the codewords of one answer. */
 const MAX_ANSWER_ELEMENTS = 2 ** 30;
 /** Steps that every search may take, however small its input. */
-const BASE_BUDGET = 2 ** 28;
+const BASE_BUDGET = 2 ** 27;
 const STEPS_BETWEEN_REPORTS = 2 ** 20;
 
 class Stopped extends Error {}

@@ -1,11 +1,11 @@
 import { formatCount } from '../base/text.js';
-import type { Mark } from './classes.js';
+import { type Mark, NONE } from './classes.js';
 import { LISTED, type Propagation, SILENT } from './propagation.js';
 import type { Workspace } from './workspace.js';
 
 /** Branching is pointless where even the easiest vertex lacks more bits than this. */
 const MAX_GUESS_BITS = 32;
-const FINISHED = -1;
+const FINISHED = NONE;
 const HOPELESS = -2;
 
 interface Branch {
@@ -33,10 +33,8 @@ function classToBranchOn(space: Workspace): number {
   const { classes, view, run } = space;
   const vertex = easiestVertex(space);
   if (vertex < 0) {
-    let id = 0;
-    while (id < classes.length && !classes.isOpen(id)) id++;
-    run.spend(id);
-    return id < classes.length ? id : FINISHED;
+    run.spend(classes.length);
+    return classes.firstOpen();
   }
   if (classes.note(vertex) > MAX_GUESS_BITS) {
     const bits = formatCount(classes.note(vertex));
@@ -66,8 +64,7 @@ export function stitch(space: Workspace, propagation: Propagation, finish: () =>
     const id = classToBranchOn(space);
     if (id === FINISHED) finish();
     if (id < 0) return;
-    const choices = Array.from({ length: classes.choiceCount(id) }, (_, i) => classes.choice(id, i));
-    branches.push({ id, choices, next: 0, mark: classes.mark(), symbolCount: table.count });
+    branches.push({ id, choices: classes.choices(id), next: 0, mark: classes.mark(), symbolCount: table.count });
   };
   descend();
   for (let branch = branches.at(-1); branch; branch = branches.at(-1)) {

@@ -14,14 +14,17 @@ export function sameSymbol(a: Uint16Array, i: number, b: Uint16Array, j: number,
   return true;
 }
 
-/** Whether a position's list has the symbol that `word` has there. An erased position has every symbol. */
-export function isListed(lists: Lists, word: Uint16Array, position: number): boolean {
-  const { starts, symbols, width } = lists;
+/** The number of the candidate that equals the symbol of `word` at a position, or -1. */
+export function listedId({ starts, symbols, width }: Lists, word: Uint16Array, position: number): number {
   for (let id = starts[position]; id < starts[position + 1]; id++) {
-    if (sameSymbol(symbols, id, word, position, width)) return true;
+    if (sameSymbol(symbols, id, word, position, width)) return id;
   }
-  return lists.size(position) === 0;
+  return -1;
 }
+
+/** Whether a position's list has the symbol that `word` has there. An erased position has every symbol. */
+export const isListed = (lists: Lists, word: Uint16Array, position: number): boolean =>
+  lists.size(position) === 0 || listedId(lists, word, position) >= 0;
 
 /** The symbols that the search works on, by number: first the candidates of the lists, then those that it derives. */
 export class SymbolTable {

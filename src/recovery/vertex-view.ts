@@ -63,8 +63,11 @@ export class VertexView implements LocalProblem {
     return this.optionCount(unknown) === this.choiceStarts[unknown + 1] - this.choiceStarts[unknown];
   }
 
-  /** Looks at a vertex. An edge whose entry in `pins` is a symbol's number holds that symbol, whatever its class. */
-  gather(vertex: number, pins?: Int32Array): void {
+  /**
+   * Looks at a vertex. An edge whose entry in `pins` is a symbol's number holds that symbol, whatever its
+   * class, and the inner positions in `doubted` count as erased.
+   */
+  gather(vertex: number, pins?: Int32Array, doubted?: readonly number[]): void {
     const { classes, owner, firstId, symbolIds, classAt, firstPosition, nextPosition } = this;
     const { degree, edgeAt } = this.graph;
     let count = 0;
@@ -73,6 +76,7 @@ export class VertexView implements LocalProblem {
     // A loop of its own, with no branch on what it loads, so that the cache misses overlap.
     for (let position = 0; position < degree; position++)
       owner[position] = classes.classOf(edgeAt[vertex * degree + position]);
+    if (doubted) for (const position of doubted) owner[position] = NONE;
     for (let position = 0; position < degree; position++) {
       const edge = edgeAt[vertex * degree + position];
       const id = owner[position];

@@ -1,4 +1,4 @@
-import { type Forecast, LocalSolver } from '../inner/local-recovery.js';
+import { LocalSolver } from '../inner/local-recovery.js';
 import { dimensionOf } from '../inner/span.js';
 import { TOO_HARD, TOO_MANY } from '../inner/zero-sum.js';
 import { copySymbol, type TannerCode } from '../tanner/tanner-code.js';
@@ -32,8 +32,8 @@ export class Workspace {
   readonly view: VertexView;
   readonly solver: LocalSolver;
   readonly table: SymbolTable;
-  /** The forecast for the last vertex that was solved. */
-  forecast: Forecast = { guessBits: 0, chanceBits: 0, longest: 1 };
+  /** The guesses that counting predicted for the last vertex, in bits. */
+  lackingBits = 0;
 
   constructor(
     readonly code: TannerCode,
@@ -63,12 +63,18 @@ export class Workspace {
     const { view, solver, run } = this;
     const spare = this.spareChecks();
     this.charge();
-    this.forecast =
-      spare < 0 ? { guessBits: Infinity, chanceBits: Infinity, longest: 1 } : solver.forecast(view, spare);
-    if (this.forecast.chanceBits > LOCAL_LIST_BITS) return TOO_MANY;
-    if (this.forecast.guessBits > guessBits) return TOO_HARD;
+    if (spare < 0) {
+      this.lackingBits = Infinity;
+      return TOO_MANY;
+    }
+    // The codewords that were mixed are solutions whatever the checks say, so their share is not held against a vertex.
+    const { mostChoices } = this.classes;
+    const forecast = solver.forecast(view, spare);
+    this.lackingBits = Math.max(forecast.guessBits, forecast.solutionBits) - Math.log2(mostChoices);
+    if (forecast.solutionBits > LOCAL_LIST_BITS + Math.log2(mostChoices)) return TOO_MANY;
+    if (this.lackingBits > guessBits) return TOO_HARD;
     if (this.code.inner.type === 'reed-solomon') solver.removeErasures(view.owner);
-    const found = solver.solve(view, { solutions: this.forecast.longest << LOCAL_LIST_BITS, guessBits });
+    const found = solver.solve(view, { solutions: mostChoices << LOCAL_LIST_BITS, guessBits });
     run.statistics.localRecoveries++;
     run.statistics.longestLocalList = Math.max(run.statistics.longestLocalList, found);
     this.charge();
