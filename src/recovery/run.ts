@@ -12,7 +12,7 @@ const STEPS_BETWEEN_REPORTS = 2 ** 20;
 
 class Stopped extends Error {}
 
-function compareWords(a: Uint16Array, b: Uint16Array): number {
+export function compareWords(a: Uint16Array, b: Uint16Array): number {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return a[i] - b[i];
   return 0;
 }
