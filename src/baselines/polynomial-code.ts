@@ -3,8 +3,11 @@ import { Random } from '../base/random.js';
 import { formatCount, plural } from '../base/text.js';
 import type { Field } from '../field/field.js';
 import { reedSolomonPoint } from '../inner/inner-code.js';
+import { requireLists } from '../recovery/input.js';
 import type { Lists } from '../recovery/lists.js';
 import type { Recovery } from '../recovery/result.js';
+import { compareWords } from '../recovery/run.js';
+import { isListed } from '../recovery/symbols.js';
 import { requireSymbols } from '../tanner/tanner-code.js';
 import { evaluate } from './polynomial.js';
 
@@ -19,15 +22,6 @@ export interface Shortlist<Statistics> {
   readonly messages: Uint16Array[];
   readonly reason?: string;
   readonly statistics: Statistics;
-}
-
-/** @internal Whether a position's list has the symbol that `word` has there. */
-export const isListed = (lists: Lists, word: Uint16Array, position: number): boolean =>
-  lists.at(position).some((symbol) => symbol.every((element, lane) => element === word[position * lists.width + lane]));
-
-function compareWords(a: Uint16Array, b: Uint16Array): number {
-  const first = a.findIndex((element, i) => element !== b[i]);
-  return first < 0 ? 0 : a[first] - b[first];
 }
 
 /** A code whose messages are the coefficients of a polynomial, constant term first, and whose words are its values. */
@@ -76,10 +70,8 @@ export abstract class PolynomialCode<Statistics> {
     { maxMisses = 0 }: BaselineOptions = {},
   ): Recovery<Statistics> & { readonly messages: Uint16Array[]; readonly misses: number[] } {
     requireInteger('maxMisses', maxMisses, 0);
-    requireInteger('the length of the lists', lists.length, this.length, this.length);
-    requireInteger('the width of the lists', lists.width, this.width, this.width);
+    requireLists(lists, this.length, this.width, this.field);
     const candidates = lists.starts[lists.length];
-    requireSymbols('candidates', lists.symbols, candidates, this.width, this.field);
     const listed = Array.from({ length: this.length }, (_, i) => i).filter((position) => lists.size(position) > 0);
     const agreement = Math.max(0, listed.length - maxMisses);
     const required = this.requiredAgreement(candidates);
