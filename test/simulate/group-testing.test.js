@@ -1,0 +1,30 @@
+import { expect, test } from 'vitest';
+import { PoolingDesign } from '../../examples/group-testing.js';
+
+const design = new PoolingDesign();
+const found = (pooling, marked) => pooling.decode(pooling.positiveTests(marked));
+
+test('any number of marked items up to 8 is found among more than 2^64', () => {
+  expect(design.itemCount).toBeGreaterThanOrEqual(2n ** 64n);
+  for (let seed = 0; seed < 45; seed++) {
+    const marked = design.sampleItems(seed % 9, seed);
+    const { items, complete } = found(design, marked);
+    expect(complete).toBe(true);
+    expect(items.toSorted()).toEqual(marked.toSorted());
+  }
+});
+
+test('the first and the last item are items like any other', () => {
+  const marked = [0n, design.itemCount - 1n];
+  expect(found(design, marked).items.toSorted()).toEqual(marked);
+});
+
+test('decoding names the same items as a scan, on a design small enough to scan', () => {
+  const small = new PoolingDesign({ order: 8, vertices: 6, degree: 3, checks: 1 });
+  const all = Array.from({ length: Number(small.itemCount) }, (_, item) => small.testsOf(BigInt(item)));
+  for (let seed = 0; seed < 10; seed++) {
+    const positive = small.positiveTests(small.sampleItems(4, seed));
+    const scanned = all.flatMap((tests, item) => (tests.every((test) => positive.has(test)) ? [BigInt(item)] : []));
+    expect(small.decode(positive).items.toSorted()).toEqual(scanned.toSorted());
+  }
+});
