@@ -1,0 +1,40 @@
+import type { AelCode } from '../ael/ael-code.js';
+import type { Code } from '../ael/any-code.js';
+import { ListrecError } from '../base/errors.js';
+import type { Random } from '../base/random.js';
+import type { Graph } from '../graph/graph.js';
+import type { Sweep } from './sweep.js';
+
+/** Takes the vertices in random order. An edge goes with the first of its ends, or with the last. */
+function edgesByVertex(graph: Graph, random: Random, withEnd: 'first' | 'last'): Uint32Array {
+  const order = new Uint32Array(graph.edgeCount);
+  const isTaken = new Uint8Array(graph.vertexCount);
+  let count = 0;
+  for (const vertex of random.permutation(graph.vertexCount)) {
+    for (const edge of graph.edgeAt.subarray(vertex * graph.degree, (vertex + 1) * graph.degree)) {
+      const thisEnd = isTaken[graph.neighbour(vertex, edge)] ? 'last' : 'first';
+      if (thisEnd === withEnd) order[count++] = edge;
+    }
+    isTaken[vertex] = 1;
+  }
+  return order;
+}
+
+/** Takes the bundles in random order, each with all the packets that carry a part of it. */
+function packetsByBundle(code: AelCode, random: Random): Uint32Array {
+  const packets = new Set<number>();
+  for (const bundle of random.permutation(code.length)) {
+    for (let slot = 0; slot < code.inner.length; slot++) packets.add(code.packetAt[code.placeOf(bundle, slot)]);
+    if (packets.size === code.length) break;
+  }
+  return Uint32Array.from(packets);
+}
+
+/** All the positions, in the order in which they are erased. */
+export function erasureOrder(code: Code, losses: Sweep['losses'], random: Random): Uint32Array {
+  if (losses === 'random') return random.permutation(code.length);
+  if (code.type === 'tanner') return edgesByVertex(code.graph, random, losses === 'vertices' ? 'first' : 'last');
+  if (losses === 'vertices') return packetsByBundle(code, random);
+  const message = 'cluster losses need a Tanner code, whose positions are edges; use random or vertices';
+  throw new ListrecError('invalid-argument', message, { losses, type: code.type });
+}
