@@ -1,5 +1,6 @@
 export { AelCode } from './ael/ael-code.js';
-export type { Code } from './ael/any-code.js';
+export { type Code, recover } from './ael/any-code.js';
+export type { AelStatistics } from './ael/recover.js';
 export type { AelParameters } from './ael/shape.js';
 export { type ErrorCode, ListrecError } from './base/errors.js';
 export { buildCode } from './design/build.js';
@@ -11,7 +12,6 @@ export {
   type MainTheoremReport,
   type TannerReport,
 } from './design/inspect.js';
-export { recover } from './design/recover-code.js';
 export type { AelSpec, CodeSpec, FieldSpec, GraphSpec, InnerSpec, TannerSpec } from './design/spec.js';
 export type { Measurement } from './design/trial.js';
 export { Field } from './field/field.js';

@@ -1,8 +1,7 @@
-import type { Code } from '../ael/any-code.js';
+import { type Code, recover } from '../ael/any-code.js';
 import { bytesOf, equalBytes } from '../base/bytes.js';
 import { Random } from '../base/random.js';
 import { listCover } from '../recovery/lists.js';
-import { recover } from './recover-code.js';
 
 /** About as many list elements as all the trials of one measurement decode. */
 const TRIAL_ELEMENTS = 2 ** 21;

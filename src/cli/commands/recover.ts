@@ -33,8 +33,7 @@ function summary(result: Recovery<unknown>, files: SavedFile[] | undefined, flag
 }
 
 async function run(codePath: string, listPaths: string[], flags: Flags): Promise<void> {
-  const { messageWidth } = await import('../../ael/any-code.js');
-  const { recover } = await import('../../design/recover-code.js');
+  const { messageWidth, recover } = await import('../../ael/any-code.js');
   const { wordsCsv, wordsJson } = await import('../../formats/words.js');
   const { filesOf } = await import('../../packets/framing.js');
   const { loadCode, loadLists } = await import('../code-input.js');
