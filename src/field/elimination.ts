@@ -10,7 +10,13 @@ export function addMultiple(
   from: number,
   count: number,
 ): void {
-  for (let i = 0; i < count; i++) target[to + i] = field.add(target[to + i], field.multiply(factor, source[from + i]));
+  if (factor === 0) return;
+  const { exp, log } = field;
+  const shift = log[factor];
+  for (let i = 0; i < count; i++) {
+    const element = source[from + i];
+    if (element !== 0) target[to + i] = field.add(target[to + i], exp[log[element] + shift]);
+  }
 }
 
 /**
