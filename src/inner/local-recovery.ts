@@ -1,4 +1,5 @@
 import { addMultiple } from '../field/elimination.js';
+import type { Field } from '../field/field.js';
 import type { InnerCode } from './inner-code.js';
 import { withRoom } from './scratch.js';
 import { dimensionOf } from './span.js';
@@ -21,6 +22,8 @@ export interface LocalProblem {
   /** Under option o, position j holds symbol number `symbolIds[firstId[j] + o]`. A known position has option 0. */
   readonly symbolIds: Int32Array;
   readonly firstId: Int32Array;
+  /** The entries of `symbolIds` in use. */
+  readonly idCount: number;
   readonly unknownCount: number;
   /** Unknown u has `starts[u + 1] - starts[u]` options; `starts[0]` is 1. */
   readonly starts: Int32Array;
@@ -32,6 +35,23 @@ export interface Forecast {
   readonly guessBits: number;
   /** The solutions that chance alone will give; negative where even one is unlikely. */
   readonly solutionBits: number;
+}
+
+/** `addMultiple`, for a factor and a source that are given as logarithms. */
+function addPowers(
+  field: Field,
+  target: Uint16Array,
+  to: number,
+  shift: number,
+  logs: Int32Array,
+  from: number,
+  count: number,
+) {
+  const { exp } = field;
+  for (let i = 0; i < count; i++) {
+    const power = logs[from + i];
+    if (power >= 0) target[to + i] = field.add(target[to + i], exp[power + shift]);
+  }
 }
 
 /** Exact list recovery from erasures for any linear inner code. One solver serves many problems in turn. */
@@ -47,6 +67,8 @@ export class LocalSolver {
   work = 0;
   readonly sums: ZeroSumSolver;
   private vectors = new Uint16Array(0);
+  /** The symbols that `symbolIds` names, as logarithms; -1 for zero. */
+  private logs = new Int32Array(0);
 
   constructor(
     readonly inner: InnerCode,
@@ -119,32 +141,53 @@ export class LocalSolver {
   }
 
   /** What the known positions, and then each option, add to the checks that meet no erasure. */
-  syndromes({ symbols, owner, symbolIds, firstId, starts, unknownCount }: LocalProblem): Uint16Array {
+  syndromes(problem: LocalProblem): Uint16Array {
+    const { owner, firstId, starts, unknownCount } = problem;
     const { width, reduced, erasedRank } = this;
     const { field, length, checks } = this.inner;
     const size = (checks - erasedRank) * width;
     this.vectors = withRoom(this.vectors, starts[unknownCount] * size).fill(0, 0, starts[unknownCount] * size);
     const { vectors } = this;
+    const logs = this.takeLogarithms(problem);
     for (let position = 0; position < length; position++) {
       const unknown = owner[position];
       if (unknown === ERASED) continue;
       const first = unknown === KNOWN ? 0 : starts[unknown];
-      const options = unknown === KNOWN ? 1 : starts[unknown + 1] - first;
-      for (let option = 0; option < options; option++) {
-        const from = symbolIds[firstId[position] + option] * width;
-        for (let row = erasedRank, to = (first + option) * size; row < checks; row++, to += width) {
-          addMultiple(field, vectors, to, reduced[row * length + position], symbols, from, width);
+      const end = unknown === KNOWN ? 1 : starts[unknown + 1];
+      for (let row = erasedRank; row < checks; row++) {
+        const factor = reduced[row * length + position];
+        if (factor === 0) continue;
+        const shift = field.log[factor];
+        for (let option = first, from = firstId[position] * width; option < end; option++, from += width) {
+          addPowers(field, vectors, option * size + (row - erasedRank) * width, shift, logs, from, width);
         }
       }
-      this.work += options * size;
     }
+    this.work += problem.idCount * size;
     return vectors;
   }
 
+  private takeLogarithms({ symbols, symbolIds, idCount }: LocalProblem): Int32Array {
+    const { width } = this;
+    const { log } = this.inner.field;
+    this.logs = withRoom(this.logs, idCount * width);
+    const { logs } = this;
+    // The symbols lie all over memory. Fetching them in a loop of its own lets the cache misses overlap.
+    for (let i = 0; i < idCount; i++) {
+      for (let lane = 0; lane < width; lane++) logs[i * width + lane] = symbols[symbolIds[i] * width + lane];
+    }
+    for (let i = 0; i < idCount * width; i++) logs[i] = logs[i] === 0 ? -1 : log[logs[i]];
+    return logs;
+  }
+
   /** The number of the symbol that a solution gives to a position that is not erased. */
-  symbolId({ owner, symbolIds, firstId }: LocalProblem, solution: number, position: number): number {
+  symbolId(problem: LocalProblem, solution: number, position: number): number {
+    return problem.symbolIds[this.entry(problem, solution, position)];
+  }
+
+  private entry({ owner, firstId }: LocalProblem, solution: number, position: number): number {
     const { picks, stride } = this.sums;
-    return symbolIds[firstId[position] + (owner[position] === KNOWN ? 0 : picks[solution * stride + owner[position]])];
+    return firstId[position] + (owner[position] === KNOWN ? 0 : picks[solution * stride + owner[position]]);
   }
 
   /** Overwrites the determined erasures of an inner word with what its other symbols imply, free erasures included. */
@@ -169,9 +212,17 @@ export class LocalSolver {
     const { field, length } = this.inner;
     for (let lane = 0; lane < width; lane++) target[at + lane] = 0;
     for (let position = 0; position < length; position++) {
-      if (problem.owner[position] === ERASED) continue;
-      const from = this.symbolId(problem, solution, position) * width;
-      addMultiple(field, target, at, reduced[index * length + position], problem.symbols, from, width);
+      const factor = reduced[index * length + position];
+      if (factor === 0 || problem.owner[position] === ERASED) continue;
+      addPowers(
+        field,
+        target,
+        at,
+        field.log[factor],
+        this.logs,
+        this.entry(problem, solution, position) * width,
+        width,
+      );
     }
     const scale = field.negate(field.invert(reduced[index * length + this.erased[index]]));
     for (let lane = 0; lane < width; lane++) target[at + lane] = field.multiply(scale, target[at + lane]);

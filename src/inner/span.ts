@@ -86,8 +86,10 @@ class BinarySpan extends Span {
     const at = row * words;
     for (let j = 0; j < rank; j++) {
       const first = pivotWord[j];
-      if (((rows[at + first] >>> pivotBit[j]) & 1) === 0) continue;
-      for (let i = first, from = j * words; i < words; i++) rows[at + i] ^= basis[from + i];
+      const mask = -((rows[at + first] >>> pivotBit[j]) & 1);
+      // On a short row, adding zero costs less than a branch that goes each way half the time.
+      if (words > 4 && mask === 0) continue;
+      for (let i = first, from = j * words; i < words; i++) rows[at + i] ^= basis[from + i] & mask;
     }
     let first = 0;
     while (first < words && (rows[at + first] & ~taken[first]) === 0) first++;

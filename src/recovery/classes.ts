@@ -12,7 +12,7 @@ export interface SymbolClass {
 }
 
 // One record for each position, so that a visit costs one cache line. The first three cells describe the
-// position; the others describe the class that is named after it, if any.
+// position. The others describe the class that is named after it, or else hold its table, if that fits.
 const CLASS = 0;
 /** Where its symbol under each choice is listed; or, complemented, the first of consecutive symbols. */
 const TABLE = 1;
@@ -38,8 +38,6 @@ export interface Mark {
  * choices, each of which gives a symbol to all of its positions. Changes made after a `mark` can be undone.
  */
 export class Classes {
-  /** Called for each position whose class or choices have changed. */
-  onChange: (position: number) => void = () => {};
   /** The most choices that a class of the input has. */
   mostChoices = 1;
   private cells: Int32Array;
@@ -47,6 +45,7 @@ export class Classes {
   private trail = new Int32Array(0);
   private trailLength = 0;
   private isRecording = false;
+  private moving = new Int32Array(0);
 
   /** Every position starts out erased. Each vertex has a note, which is undone along with the classes. */
   constructor(
@@ -54,7 +53,7 @@ export class Classes {
     vertexCount: number,
   ) {
     this.top = length * RECORD + vertexCount;
-    this.cells = new Int32Array(this.top + 3 * length);
+    this.cells = new Int32Array(this.top + length);
     for (let position = 0; position < length; position++) this.cells[position * RECORD + CLASS] = NONE;
   }
 
@@ -72,16 +71,14 @@ export class Classes {
   /** Adds classes of erased positions. Their choices must be distinct. */
   addClasses(classes: Iterable<SymbolClass>): this {
     for (const { positions, choices, ids } of classes) {
-      const table = this.allocate(ids.length);
-      const { cells } = this;
-      cells.set(ids, table);
-      this.found(positions[0], 0, choices);
+      const [id] = positions;
+      this.found(id, 0, choices);
       this.mostChoices = Math.max(this.mostChoices, choices);
-      cells[positions[0] * RECORD + SIZE] = positions.length;
+      this.cells[id * RECORD + SIZE] = positions.length;
       for (let i = 0; i < positions.length; i++) {
-        cells[positions[i] * RECORD + CLASS] = positions[0];
-        cells[positions[i] * RECORD + TABLE] = table + i * choices;
-        cells[positions[i] * RECORD + NEXT] = positions[(i + 1) % positions.length];
+        const table = this.join(positions[i], id);
+        for (let choice = 0; choice < choices; choice++) this.cells[table + choice] = ids[i * choices + choice];
+        this.cells[positions[i] * RECORD + NEXT] = i + 1 < positions.length ? positions[i + 1] : id;
       }
     }
     return this;
@@ -169,26 +166,23 @@ export class Classes {
     for (let i = 0; i < count; i++) this.cells[list + i] = choices[i];
     this.set(id * RECORD + CHOICES, list);
     this.set(id * RECORD + CHOICE_COUNT, count);
-    for (let left = this.size(id), position = id; left > 0; left--, position = this.next(position)) {
-      this.onChange(position);
-    }
   }
 
   /** Moves the positions of `guest` into `host`, whose i-th remaining choice implies the guest's choice `implied[i]`. */
   absorb(host: number, guest: number, implied: Int32Array): void {
-    const range = this.cells[host * RECORD + RANGE];
     const count = this.choiceCount(host);
-    for (let left = this.size(guest), position = guest; left > 0; left--, position = this.next(position)) {
-      const table = this.allocate(range);
-      for (let i = 0; i < count; i++) this.cells[table + this.choice(host, i)] = this.symbolId(position, implied[i]);
-      this.set(position * RECORD + TABLE, table);
-      this.set(position * RECORD + CLASS, host);
-      this.onChange(position);
+    const size = this.size(guest);
+    if (count > this.moving.length) this.moving = new Int32Array(count);
+    const { moving } = this;
+    for (let left = size, position = guest; left > 0; left--, position = this.next(position)) {
+      for (let i = 0; i < count; i++) moving[i] = this.symbolId(position, implied[i]);
+      const table = this.join(position, host);
+      for (let i = 0; i < count; i++) this.set(table + this.choice(host, i), moving[i]);
     }
     const afterHost = this.next(host);
     this.set(host * RECORD + NEXT, this.next(guest));
     this.set(guest * RECORD + NEXT, afterHost);
-    this.set(host * RECORD + SIZE, this.size(host) + this.size(guest));
+    this.set(host * RECORD + SIZE, this.size(host) + size);
   }
 
   mark(): Mark {
@@ -203,13 +197,24 @@ export class Classes {
     this.top = mark.top;
   }
 
+  /** Puts a position in a class, and returns where to write its table. */
+  private join(position: number, id: number): number {
+    const range = this.cells[id * RECORD + RANGE];
+    const table = position !== id && range <= RECORD - SIZE ? position * RECORD + SIZE : this.allocate(range);
+    this.set(position * RECORD + TABLE, table);
+    this.set(position * RECORD + CLASS, id);
+    return table;
+  }
+
   private set(cell: number, value: number): void {
-    if (this.isRecording) {
-      this.trail = withRoom(this.trail, this.trailLength + 2);
-      this.trail[this.trailLength++] = cell;
-      this.trail[this.trailLength++] = this.cells[cell];
-    }
+    if (this.isRecording) this.record(cell);
     this.cells[cell] = value;
+  }
+
+  private record(cell: number): void {
+    this.trail = withRoom(this.trail, this.trailLength + 2);
+    this.trail[this.trailLength++] = cell;
+    this.trail[this.trailLength++] = this.cells[cell];
   }
 
   private allocate(count: number): number {

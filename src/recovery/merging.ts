@@ -35,14 +35,14 @@ export class Merger {
       for (let s = 0; s < solutions; s++) picks[s * stride + view.unknownCount] = space.derive(s, index, first) - first;
       const edge = view.edge(solver.erased[index]);
       classes.found(edge, first, table.count - first);
-      classes.onChange(edge);
+      space.changes.add(edge);
       view.append(solver.erased[index]);
     }
   }
 
   /** Drops every choice that none of the solutions uses. Returns how many combinations of options remain. */
   dropUnused(solutions: number): number {
-    const { classes, view, solver, run } = this.space;
+    const { view, solver } = this.space;
     const { picks, stride } = solver.sums;
     const { starts, unknownCount, choiceStarts, choices, optionOf } = view;
     this.isUsed = withRoom(this.isUsed, starts[unknownCount]).fill(0, 0, starts[unknownCount]);
@@ -62,8 +62,7 @@ export class Merger {
       for (let i = choiceStarts[unknown]; i < choiceStarts[unknown + 1]; i++) {
         if (isUsed[starts[unknown] + optionOf[i]]) scratch[kept++] = choices[i];
       }
-      classes.restrict(view.classAt[unknown], scratch, kept);
-      run.spend(8 * classes.size(view.classAt[unknown]));
+      this.space.restrict(view.classAt[unknown], scratch, kept);
     }
     return combinations;
   }
@@ -134,6 +133,7 @@ export class Merger {
         run.trace({ type: 'spread', vertex, position, class: classAt[host], choices });
       }
     }
+    this.space.changes.add(classAt[guest]);
     classes.absorb(classAt[host], classAt[guest], this.implied);
     if (size > 1) run.spend(8 * size * choices);
   }

@@ -20,7 +20,6 @@ export const SILENT = 2 ** 30;
 export class Propagation {
   private readonly waiting: Worklist;
   private readonly merger: Merger;
-  private readonly isSettled: (vertex: number) => boolean;
   private readonly isGood: Uint8Array;
   private goodCount = 0;
 
@@ -29,16 +28,11 @@ export class Propagation {
     private readonly space: Workspace,
     private readonly prunesOnly = false,
   ) {
-    const { classes } = space;
-    const { vertexCount, ends } = space.code.graph;
+    const { vertexCount } = space.code.graph;
     this.waiting = new Worklist(vertexCount, EFFORTS.length);
     this.waiting.pushAll();
     this.merger = new Merger(space);
     this.isGood = new Uint8Array(vertexCount);
-    this.isSettled = (vertex) => classes.note(vertex) === SETTLED;
-    classes.onChange = (edge) => {
-      for (let end = 2 * edge; end < 2 * edge + 2; end++) if (!this.isSettled(ends[end])) this.waiting.push(ends[end]);
-    };
   }
 
   /** Vertices that have had their local list at some time. */
@@ -49,6 +43,7 @@ export class Propagation {
   /** Goes on to a standstill. False if it proves that no codeword fits. */
   run(): boolean {
     const { waiting, space } = this;
+    this.wake();
     for (let vertex = waiting.pop(); vertex >= 0; vertex = waiting.pop()) {
       if (this.visit(vertex, waiting.level)) continue;
       space.run.trace?.({ type: 'conflict', vertex });
@@ -56,6 +51,12 @@ export class Propagation {
       return false;
     }
     return true;
+  }
+
+  private wake(): void {
+    const { classes, changes } = this.space;
+    const vertices = changes.take();
+    for (let i = 0; i < vertices.length; i++) if (classes.note(vertices[i]) !== SETTLED) this.waiting.push(vertices[i]);
   }
 
   private visit(vertex: number, level: number): boolean {
@@ -74,6 +75,7 @@ export class Propagation {
     // A vertex with undetermined erasures must be heard again when one of them gets a list.
     const idle = space.fillsErasures ? SETTLED : SILENT;
     classes.setNote(vertex, combinations === solutions ? idle : LISTED);
+    this.wake();
     this.waiting.remove(vertex);
     return true;
   }

@@ -35,6 +35,7 @@ export function recoverInner(inner: InnerCode, lists: Lists, options: Pick<Recov
     symbols,
     owner,
     symbolIds,
+    idCount: symbolIds.length,
     firstId: Int32Array.from(lists.starts),
     unknownCount: listed.length,
     starts,

@@ -79,8 +79,8 @@ export function stitch(space: Workspace, propagation: Propagation, finish: () =>
     run.statistics.branches++;
     run.trace?.({ type: 'choice', class: id, choice, choices: choices.length, depth: branches.length - 1 });
     run.reach(0.8 + 0.2 * shareDone(branches));
-    run.spend(256 + 8 * classes.size(id));
-    classes.restrict(id, [choices[choice]], 1);
+    run.spend(256);
+    space.restrict(id, [choices[choice]]);
     if (propagation.run()) descend();
   }
 }

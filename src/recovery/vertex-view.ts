@@ -12,6 +12,7 @@ export class VertexView implements LocalProblem {
   vertex = -1;
   unknownCount = 0;
   erasedCount = 0;
+  idCount = 0;
   readonly owner: Int32Array;
   readonly firstId: Int32Array;
   readonly starts: Int32Array;
@@ -27,7 +28,6 @@ export class VertexView implements LocalProblem {
   /** The positions of each unknown, as linked lists. */
   private readonly firstPosition: Int32Array;
   private readonly nextPosition: Int32Array;
-  private idCount = 0;
 
   constructor(
     private readonly graph: Graph,

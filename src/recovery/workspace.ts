@@ -2,6 +2,7 @@ import { LocalSolver } from '../inner/local-recovery.js';
 import { dimensionOf } from '../inner/span.js';
 import { TOO_HARD, TOO_MANY } from '../inner/zero-sum.js';
 import { copySymbol, type TannerCode } from '../tanner/tanner-code.js';
+import { Changes } from './changes.js';
 import { type Classes, NONE } from './classes.js';
 import type { Lists } from './lists.js';
 import type { Run } from './run.js';
@@ -32,6 +33,7 @@ export class Workspace {
   readonly view: VertexView;
   readonly solver: LocalSolver;
   readonly table: SymbolTable;
+  readonly changes: Changes;
   /** The guesses that counting predicted for the last vertex, in bits. */
   lackingBits = 0;
 
@@ -43,6 +45,7 @@ export class Workspace {
     readonly prepared = prepareSymbols(code, lists),
   ) {
     this.table = prepared.table;
+    this.changes = new Changes(code.graph, classes);
     this.view = new VertexView(code.graph, classes, this.table);
     this.solver = new LocalSolver(code.inner, this.table.width);
     run.allow(PASSES * prepared.passCost);
@@ -92,6 +95,13 @@ export class Workspace {
     const at = table.reserve();
     this.solver.fill(this.view, solution, index, table.symbols, at);
     return table.keep(first);
+  }
+
+  /** Leaves a class with the first `count` of `choices`. */
+  restrict(id: number, choices: ArrayLike<number>, count = choices.length): void {
+    this.classes.restrict(id, choices, count);
+    this.changes.add(id);
+    this.run.spend(8 * Math.min(this.classes.size(id), this.code.graph.vertexCount));
   }
 
   private charge(): void {

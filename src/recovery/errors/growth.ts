@@ -38,16 +38,12 @@ export class Growth {
     /** Marks the candidates that earlier growth has used. */
     private readonly isSeen: Uint8Array,
   ) {
-    const { vertexCount, edgeCount, ends } = space.code.graph;
+    const { vertexCount, edgeCount } = space.code.graph;
     this.pins = new Int32Array(edgeCount).fill(NONE);
     this.states = new Uint8Array(vertexCount);
     this.misses = new Uint8Array(vertexCount);
     this.waiting = new Worklist(vertexCount, CHOOSING + 1);
     this.finder = new MissFinder(space, this.pins);
-    space.classes.onChange = (edge) => {
-      this.wake(ends[2 * edge], UNREACHED);
-      this.wake(ends[2 * edge + 1], UNREACHED);
-    };
   }
 
   /** Grows from a local codeword at `seed` that has a candidate not seen before. False if there is none. */
@@ -131,6 +127,7 @@ export class Growth {
       // Two inner codewords differ in many places; fewer choices than that are just decoys.
       this.wake(other, lists.size(edge) > 1 && contested >= inner.checks ? LED : REACHED);
     }
+    for (const other of space.changes.take()) this.wake(other, UNREACHED);
     if (overruled.length > 0) run.trace?.({ type: 'correct', vertex, positions: overruled });
     run.trace?.({ type: 'good-vertex', vertex, size: to - from });
     if (to - from > 1) this.states[vertex] = state;
@@ -158,7 +155,7 @@ export class Growth {
     if (group === NONE) return true;
     const agreeing = classes.choices(group).filter((choice) => classes.symbolId(edge, choice) === id);
     const narrows = classes.size(group) > 1 && agreeing.length > 0 && agreeing.length < classes.choiceCount(group);
-    if (narrows) classes.restrict(group, agreeing, agreeing.length);
+    if (narrows) this.space.restrict(group, agreeing);
     return agreeing.length > 0;
   }
 
