@@ -1,4 +1,14 @@
+import { multiply } from './field';
 import { multiplyAdd } from './multiply';
+
+/** One check on one lane, summed in a register: for rows too short for a vector. */
+function laneSum(lane: usize, rowBytes: usize, rows: usize, degree: usize, factors: usize): u32 {
+  let sum: u32 = 0;
+  for (let position: usize = 0; position < degree; position++) {
+    sum ^= multiply(load<u16>(factors + 2 * position), load<u16>(lane + rowBytes * load<u32>(rows + 4 * position)));
+  }
+  return sum;
+}
 
 /** One vertex's syndrome under any parity-check matrix. `rows` names its symbols. */
 export function matrixSyndrome(
@@ -10,6 +20,17 @@ export function matrixSyndrome(
   matrix: usize,
   checks: usize,
 ): void {
+  if (rowBytes < 16) {
+    for (let check: usize = 0; check < checks; check++) {
+      for (let at: usize = 0; at < rowBytes; at += 2) {
+        store<u16>(
+          target + check * rowBytes + at,
+          laneSum(symbols + at, rowBytes, rows, degree, matrix + 2 * check * degree),
+        );
+      }
+    }
+    return;
+  }
   memory.fill(target, 0, checks * rowBytes);
   for (let position: usize = 0; position < degree; position++) {
     const symbol = symbols + rowBytes * load<u32>(rows + 4 * position);
