@@ -1,0 +1,95 @@
+import { MAX_EXPERIMENT_BYTES } from '../limits.js';
+import { byId, html } from '../page/dom.js';
+import { numberIn, onFiles } from '../page/form.js';
+import { saveLink } from '../page/save.js';
+import { Status } from '../page/status.js';
+import { count, counted, describeStrength, plainName, size } from '../page/text.js';
+import { Task } from '../work/task.js';
+import type { Evidence, Exhibit, Outcome } from './job.js';
+import { drawPicture } from './picture.js';
+
+const form = byId('damage', HTMLFormElement);
+const tiles = byId('copies', HTMLElement);
+const result = byId('result', HTMLElement);
+const strength = byId('strength', HTMLElement);
+const usePicture = byId('use-picture', HTMLButtonElement);
+const ownFile = byId('own-file', HTMLInputElement);
+const status = new Status('experiment-status');
+
+function tile(title: string, note: string, { file, image }: Exhibit): HTMLElement {
+  const canvas = html('canvas', { width: image.width, height: image.height, role: 'img', ariaLabel: title });
+  canvas.getContext('2d')?.putImageData(image, 0, 0);
+  const caption = html('figcaption', {}, html('b', {}, title), html('span', {}, note), saveLink(file));
+  return html('figure', { className: 'tile' }, canvas, caption);
+}
+
+const wrongness = ({ wrongBytes }: Exhibit): string => counted(wrongBytes, 'wrong byte');
+
+function showEvidence({ copies, sidecar, survives }: Evidence): void {
+  const sidecarNote = `${size(sidecar.file.size)}, ${sidecar.wrongBytes > 0 ? 'damaged' : 'drawn to scale'}`;
+  tiles.replaceChildren(
+    ...copies.map((copy, i) => tile(`Copy ${i + 1}`, wrongness(copy), copy)),
+    tile('Sidecar', sidecarNote, sidecar),
+  );
+  tiles.inert = false;
+  strength.textContent = describeStrength(survives);
+}
+
+function showOutcome(outcome: Outcome): void {
+  const { file, wrongInEveryCopy, milliseconds } = outcome;
+  result.replaceChildren(tile('Result', wrongness(outcome), outcome));
+  result.inert = false;
+  const invented = wrongInEveryCopy > 0 ? `, including ${count(wrongInEveryCopy)} that no copy had right` : '';
+  const summary = `Rebuilt ${counted(file.size, 'byte')} in ${count(Math.ceil(milliseconds))} ms${invented}.`;
+  status.show('good', 'Exact: the SHA-256 digest matches', summary);
+}
+
+/** The repair view: sliders damage copies of a file, and the library rebuilds it. */
+export function startExperiment(): void {
+  const task = new Task('runExperiment', status, {
+    onInterim: showEvidence,
+    onDone: showOutcome,
+    advice: {
+      'beyond-repair': 'Here, add a copy, enlarge the sidecar or ease the damage. A wrong result is never given out.',
+      'sidecar-unusable': 'Add a copy, which brings its own sidecar, or ease the damage.',
+      'too-large': 'Choose a smaller file, or protect and repair this one under “Your files”.',
+    },
+  });
+  const picture = drawPicture();
+  let file = picture;
+  let seed = 1;
+
+  function run(): void {
+    const [copies, scattered, lost, burst, percent] = ['copies', 'scattered', 'lost', 'burst', 'percent'].map((name) =>
+      numberIn(form, name),
+    );
+    const damagesSidecar = new FormData(form).has('damagesSidecar');
+    const damage = { scattered, lost, burst };
+    // What is on show belongs to the old settings until the new run replaces it.
+    tiles.inert = result.inert = true;
+    strength.textContent = '';
+    task.start({ file, isBuiltIn: file === picture, copies, damage, percent, damagesSidecar, seed }, 'Repairing');
+  }
+
+  function use(chosen: File): void {
+    file = chosen;
+    tiles.replaceChildren();
+    usePicture.hidden = file === picture;
+    const hint =
+      file === picture ? `Yours may have up to ${size(MAX_EXPERIMENT_BYTES)}.` : 'Wrong bytes are drawn red.';
+    byId('subject', HTMLElement).textContent = `${plainName(file.name)}, ${size(file.size)}. ${hint}`;
+    run();
+  }
+
+  form.addEventListener('input', ({ target }) => target !== ownFile && run());
+  byId('reroll', HTMLButtonElement).onclick = () => {
+    seed++;
+    run();
+  };
+  onFiles(ownFile, ([chosen]) => use(chosen));
+  usePicture.onclick = () => {
+    ownFile.focus();
+    use(picture);
+  };
+  use(picture);
+}

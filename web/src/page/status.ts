@@ -1,0 +1,30 @@
+import { byId, type Content, html, paragraph } from './dom.js';
+
+export type Tone = 'busy' | 'good' | 'bad' | 'plain';
+
+/** The place where a view says how its work stands. Screen readers announce it. */
+export class Status {
+  private readonly element: HTMLElement;
+
+  constructor(id: string) {
+    this.element = byId(id, HTMLElement);
+    this.element.role = 'status';
+    this.element.tabIndex = -1;
+  }
+
+  show(tone: Tone, title: string, ...details: Content[]): void {
+    const body = details.filter(Boolean).map((detail) => (typeof detail === 'string' ? paragraph(detail) : detail));
+    this.replace(tone, html('strong', {}, title), ...body);
+  }
+
+  clear(): void {
+    this.replace('');
+  }
+
+  private replace(tone: Tone | '', ...children: Content[]): void {
+    // Removing the focused button would send a keyboard user back to the top of the page.
+    if (this.element.contains(document.activeElement)) this.element.focus();
+    this.element.dataset.tone = tone;
+    this.element.replaceChildren(...children);
+  }
+}

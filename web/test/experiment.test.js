@@ -1,0 +1,76 @@
+import { repair } from 'listrec';
+import { expect, test } from 'vitest';
+import { Random } from '../../src/base/random.js';
+import { press, saved, slide, upload, usePlayground } from './fixtures.js';
+import { verdict } from './support.js';
+
+const open = usePlayground();
+
+test('rebuilds the picture from the very copies that it shows', async () => {
+  const page = await open('repair');
+  expect((await verdict(page, 'experiment')).tone).toBe('good');
+  const result = await saved(page, 'lake.bmp');
+  const copies = [];
+  for (const copy of [1, 2, 3]) copies.push(await saved(page, `copy-${copy}-lake.bmp`));
+  const { bytes, wrongBytes } = repair(copies, await saved(page, 'lake.bmp.lrec'));
+  expect(result.equals(bytes)).toBe(true);
+  const captions = await page.locator('#copies figcaption').allInnerTexts();
+  for (const [copy, wrong] of wrongBytes.entries()) {
+    expect(wrong).toBeGreaterThan(bytes.length / 10);
+    expect(captions[copy]).toContain(`${wrong.toLocaleString('en')} wrong bytes`);
+  }
+});
+
+test('explains a failure, and shows no earlier result beside it', async () => {
+  const page = await open('repair');
+  await verdict(page, 'experiment');
+  await slide(page, { Copies: 1, 'Lost sectors': 50 });
+  expect((await verdict(page, 'experiment')).text).toMatch(/^Beyond repair.*missing or blank.*add a copy/s);
+  expect(await page.locator('#result canvas').isVisible()).toBe(false);
+});
+
+test('a run that is overtaken is ended, and the last settings win', async () => {
+  const page = await open('repair');
+  await verdict(page, 'experiment');
+  const [worker] = page.workers();
+  await slide(page, { Copies: 5, 'Scattered bytes': 25, 'Lost sectors': 40, 'Sidecar size': 1 });
+  await page.getByText('Copy 5').waitFor();
+  const easier = { Copies: 2, 'Scattered bytes': 0, 'Lost sectors': 0, 'One burst': 0 };
+  await slide(page, easier);
+  expect((await verdict(page, 'experiment')).tone).toBe('good');
+  await expect.poll(() => page.workers().includes(worker)).toBe(false);
+  expect(await page.locator('#copies figcaption span').allInnerTexts()).toEqual([
+    '0 wrong bytes',
+    '0 wrong bytes',
+    expect.stringContaining('KiB'),
+  ]);
+});
+
+test("takes the user's own file, also with a damaged sidecar, up to the limit", async () => {
+  const page = await open('repair');
+  const own = Uint8Array.from(new Random(2).elements(200_000, 256));
+  await slide(page, { 'Scattered bytes': 1, 'One burst': 2 });
+  await page.getByLabel('Damage the sidecar too').check();
+  await page.setInputFiles('#own-file', upload('own.dat', own));
+  expect((await verdict(page, 'experiment')).tone).toBe('good');
+  expect(await page.innerText('#copies')).toContain('KiB, damaged');
+  expect((await saved(page, 'own.dat')).equals(own)).toBe(true);
+
+  await page.setInputFiles('#own-file', upload('large', new Uint8Array(16 * 2 ** 20 + 1)));
+  expect((await verdict(page, 'experiment')).text).toMatch(/^Too large.*16\sMiB/s);
+  expect(await page.locator('#copies canvas').count()).toBe(0);
+  await press(page, 'Back to the picture');
+  expect((await verdict(page, 'experiment')).tone).toBe('good');
+});
+
+test('works when opened from disk', async () => {
+  const page = await open('repair', { url: new URL('../dist/index.html', import.meta.url).href });
+  expect((await verdict(page, 'experiment')).tone).toBe('good');
+});
+
+test.for(['repair', 'files', 'algorithm'])('the %s view fits a narrow phone', async (view) => {
+  const page = await open(view, { viewport: { width: 320, height: 640 } });
+  if (view === 'files') await page.setInputFiles('#mend-copies', upload('x'.repeat(200), [1]));
+  else await verdict(page, view === 'repair' ? 'experiment' : 'trace');
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(320);
+});

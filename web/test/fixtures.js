@@ -1,0 +1,42 @@
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { launchPlayground } from './support.js';
+
+/** Gives the tests of a file a way to open the page. Every test also fails on a page error or an outside request. */
+export function usePlayground() {
+  let playground;
+  beforeAll(async () => {
+    playground = await launchPlayground();
+  });
+  afterAll(() => playground?.close());
+
+  return async (view, { url = playground.url, ...options } = {}) => {
+    const page = await playground.browser.newPage(options);
+    const faults = [];
+    const isOwn = (address) => [new URL('.', url).href, 'blob:', 'data:'].some((start) => address.startsWith(start));
+    page.on('pageerror', (error) => faults.push(error.message));
+    page.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
+    page.on('request', (request) => isOwn(request.url()) || faults.push(request.url()));
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(`${url}#${view}`);
+    return page;
+  };
+}
+
+export const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
+
+export async function slide(page, values) {
+  for (const [name, value] of Object.entries(values)) await page.getByRole('slider', { name }).fill(String(value));
+}
+
+/** Presses "Save NAME", and returns the bytes that the browser saves under that name. */
+export async function saved(page, name) {
+  const [download] = await Promise.all([page.waitForEvent('download'), press(page, `Save ${name}`)]);
+  expect(download.suggestedFilename()).toBe(name);
+  return readFileSync(await download.path());
+}
+
+export const upload = (name, bytes) => ({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(bytes) });
