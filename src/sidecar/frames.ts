@@ -1,6 +1,6 @@
 import { clipSpans, mergeSpans, moveSpans, type Span } from '../base/spans.js';
 import type { StripeEngine } from '../engine/stripe-engine.js';
-import { framedBytes, TAG_BYTES } from './format/geometry.js';
+import { framedBytes, MIN_FRAME_BYTES, TAG_BYTES } from './format/geometry.js';
 import type { Layout, Run, Share } from './format/layout.js';
 import { readShifted, type Sink, type Source } from './storage.js';
 import type { Region } from './stripe/gather.js';
@@ -16,13 +16,11 @@ const tagOf = (crc: number, offset: number): number => (crc ^ offset) >>> 0;
 
 /** Moves shares between a stripe's memory and the sidecar, where each frame is followed by a tag. */
 export class Frames {
-  private readonly frameBytes: number;
   private readonly stored: Uint8Array;
   private readonly view: DataView;
 
   constructor(private readonly layout: Layout) {
-    this.frameBytes = layout.geometry.frameBytes;
-    this.stored = new Uint8Array(framedBytes(layout.maxRunBytes, this.frameBytes));
+    this.stored = new Uint8Array(framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES));
     this.view = new DataView(this.stored.buffer);
   }
 
@@ -44,7 +42,7 @@ export class Frames {
   }
 
   region(copies: readonly SidecarCopy[], run: Run, offset: number): Region {
-    const { frameBytes } = this;
+    const { frameBytes } = run;
     // Tags get damaged too, so a frame is good if it matches its tag in any copy.
     const crcsByCopy = copies.map((): number[] => []);
     return {
@@ -71,8 +69,8 @@ export class Frames {
   /** Visits each frame's span in the payload and its start in the stored run, and returns that run's length. */
   private forEachFrame(run: Run, visit: (start: number, end: number, at: number) => void): number {
     let at = 0;
-    for (let start = 0; start < run.payloadBytes; start += this.frameBytes) {
-      const end = Math.min(run.payloadBytes, start + this.frameBytes);
+    for (let start = 0; start < run.payloadBytes; start += run.frameBytes) {
+      const end = Math.min(run.payloadBytes, start + run.frameBytes);
       visit(start, end, at);
       at += end - start + TAG_BYTES;
     }

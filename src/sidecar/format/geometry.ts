@@ -15,6 +15,7 @@ export const TAG_BYTES = 4;
 export const DIGEST_BYTES = 32;
 export const MAX_STREAM_BYTES = 2 ** 40;
 export const MAX_CATALOG_BYTES = 2 ** 28;
+export const MIN_FRAME_BYTES = 16;
 const MAX_ROUNDS = 64;
 const MAX_FRAME_BYTES = 512;
 const MAX_SECTOR_BYTES = 4096;
@@ -30,7 +31,7 @@ export interface Geometry {
   readonly pieceBytes: number;
   /** What each checksum covers. */
   readonly sectorBytes: number;
-  /** What each tag in the sidecar covers. */
+  /** What each tag in the sidecar's parity covers. */
   readonly frameBytes: number;
   /** How many times the sidecar repeats its header and takes a turn through everything else. */
   readonly rounds: number;
@@ -45,6 +46,13 @@ export interface Geometry {
 /** The stored size of a payload: a tag follows each frame. */
 export const framedBytes = (payloadBytes: number, frameBytes: number): number =>
   payloadBytes + TAG_BYTES * Math.ceil(payloadBytes / frameBytes);
+
+/** A metadata codeword is short, so it gets shorter frames: it must be spread over many to survive. */
+export const metadataFrameBytes = (shape: Shape, frameBytes: number): number =>
+  Math.max(shape.blockBytes, powerOfTwoWithin(codewordBytes(shape) / MAX_ROUNDS, MIN_FRAME_BYTES, frameBytes));
+
+const storedMetadataBytes = (shape: Shape, frameBytes: number): number =>
+  framedBytes(codewordBytes(shape), metadataFrameBytes(shape, frameBytes));
 
 const payloadWithin = (storedBytes: number, frameBytes: number): number =>
   Math.floor((storedBytes * frameBytes) / (frameBytes + TAG_BYTES)) - TAG_BYTES;
@@ -126,14 +134,13 @@ export function chooseGeometry({ percent, dataBytes, streamBytes, entryBytes, en
 
   const catalogBytes = entryBytes + DIGEST_BYTES * stripes;
   requireWithin('the list of files', catalogBytes, MAX_CATALOG_BYTES);
-  const catalog = chooseCatalog(catalogBytes, entryAllowance + 800 + budget / 50, frameBytes);
+  const catalog = chooseCatalog(catalogBytes, entryAllowance + 700 + budget / 50, frameBytes);
   const checksumBytes = 4 * Math.ceil(fullest / sectorBytes);
   const checksums = chooseShape(checksumBytes, checksumBytes * (percent < 2 ? 0.5 : percent < 15 ? 1 : 2), frameBytes);
 
-  const fixedBytes =
-    rounds * HEADER_BYTES + catalog.catalogParts * framedBytes(codewordBytes(catalog.catalog), frameBytes);
+  const fixedBytes = rounds * HEADER_BYTES + catalog.catalogParts * storedMetadataBytes(catalog.catalog, frameBytes);
   const perStripe = (budget + Math.min(entryAllowance, fixedBytes) - fixedBytes) / stripes;
-  const parityBudget = payloadWithin(perStripe - framedBytes(codewordBytes(checksums), frameBytes), frameBytes);
+  const parityBudget = payloadWithin(perStripe - storedMetadataBytes(checksums, frameBytes), frameBytes);
   const data = chooseShape(fullest, parityBudget, maxBlockBytes);
   return { streamBytes, pieceBytes, sectorBytes, frameBytes, rounds, stripes, ...catalog, data, checksums };
 }

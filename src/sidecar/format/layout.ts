@@ -1,5 +1,5 @@
-import { framedBytes, type Geometry, HEADER_BYTES } from './geometry.js';
-import { codewordBytes, parityBytes } from './shape.js';
+import { framedBytes, type Geometry, HEADER_BYTES, metadataFrameBytes } from './geometry.js';
+import { codewordBytes, parityBytes, type Shape } from './shape.js';
 
 /** Something that the sidecar stores, spread over its rounds: a part of the catalog, or a stripe's checksums or parity. */
 export interface Share {
@@ -15,17 +15,23 @@ export interface Run {
   /** Where its payload is in the share. */
   readonly payloadStart: number;
   readonly payloadBytes: number;
+  readonly frameBytes: number;
 }
 
 /** Where everything is in a sidecar. Each round is a header, then a run of every share. */
 export class Layout {
-  private readonly payloadOf: Record<Share['kind'], number>;
+  private readonly sizes: Record<Share['kind'], { payloadBytes: number; frameBytes: number }>;
 
   constructor(readonly geometry: Geometry) {
-    this.payloadOf = {
-      catalog: codewordBytes(geometry.catalog),
-      checksums: codewordBytes(geometry.checksums),
-      parity: parityBytes(geometry.data),
+    const { frameBytes } = geometry;
+    const metadata = (shape: Shape) => ({
+      payloadBytes: codewordBytes(shape),
+      frameBytes: metadataFrameBytes(shape, frameBytes),
+    });
+    this.sizes = {
+      catalog: metadata(geometry.catalog),
+      checksums: metadata(geometry.checksums),
+      parity: { payloadBytes: parityBytes(geometry.data), frameBytes },
     };
   }
 
@@ -36,7 +42,10 @@ export class Layout {
   /** The most payload in one run. */
   get maxRunBytes(): number {
     const { frameBytes, rounds } = this.geometry;
-    return frameBytes * Math.ceil(Math.max(...Object.values(this.payloadOf)) / frameBytes / rounds);
+    return (
+      frameBytes *
+      Math.ceil(Math.max(...Object.values(this.sizes).map((own) => own.payloadBytes)) / frameBytes / rounds)
+    );
   }
 
   roundOffset(round: number): number {
@@ -52,7 +61,8 @@ export class Layout {
     if (kind !== 'catalog') offset += index * (stored('checksums') + stored('parity'));
     if (kind === 'parity') offset += stored('checksums');
     const payloadStart = this.payloadBefore(kind, round);
-    return { round, offset, payloadStart, payloadBytes: this.payloadBefore(kind, round + 1) - payloadStart };
+    const payloadBytes = this.payloadBefore(kind, round + 1) - payloadStart;
+    return { round, offset, payloadStart, payloadBytes, frameBytes: this.sizes[kind].frameBytes };
   }
 
   /** The share's runs that are not empty. */
@@ -71,12 +81,12 @@ export class Layout {
   }
 
   private payloadBefore(kind: Share['kind'], round: number): number {
-    const { frameBytes, rounds } = this.geometry;
-    const frames = Math.ceil(this.payloadOf[kind] / frameBytes);
-    return Math.min(this.payloadOf[kind], frameBytes * Math.floor((frames * round) / rounds));
+    const { payloadBytes, frameBytes } = this.sizes[kind];
+    const frames = Math.ceil(payloadBytes / frameBytes);
+    return Math.min(payloadBytes, frameBytes * Math.floor((frames * round) / this.geometry.rounds));
   }
 
   private storedBefore(kind: Share['kind'], round: number): number {
-    return framedBytes(this.payloadBefore(kind, round), this.geometry.frameBytes);
+    return framedBytes(this.payloadBefore(kind, round), this.sizes[kind].frameBytes);
   }
 }

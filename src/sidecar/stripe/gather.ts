@@ -1,4 +1,5 @@
 import { mergeSpans, type Span, spanFrom } from '../../base/spans.js';
+import { MIN_FRAME_BYTES } from '../format/geometry.js';
 import { blankSpans, fillerSpans } from './holes.js';
 import type { Hypothesis, Observations } from './hypotheses.js';
 import type { Stripe } from './stripe.js';
@@ -26,8 +27,6 @@ export const IN_HOLE = 1;
 /** A hole elsewhere in the unit accounts for its bad checksum, so the row may well be right. */
 export const EXPLAINED = 2;
 
-const MIN_UNIT_BYTES = 64;
-
 interface Reading {
   readonly copy: number;
   readonly bytes: Uint8Array;
@@ -44,7 +43,7 @@ export class Gatherer {
   private readonly buffers: { bytes: Uint8Array; crcs: Uint32Array }[];
 
   static spareBytes({ regionBytes, copyCount }: RegionLimits): number {
-    return copyCount * (regionBytes + (4 * regionBytes) / MIN_UNIT_BYTES + 512);
+    return copyCount * (regionBytes + (4 * regionBytes) / MIN_FRAME_BYTES + 512);
   }
 
   constructor(
@@ -55,7 +54,7 @@ export class Gatherer {
     this.rejected = new Uint8Array(stripe.trusted.length);
     this.buffers = Array.from({ length: copyCount }, () => ({
       bytes: stripe.engine.allocate(regionBytes),
-      crcs: stripe.engine.allocateUint32(Math.ceil(regionBytes / MIN_UNIT_BYTES)),
+      crcs: stripe.engine.allocateUint32(Math.ceil(regionBytes / MIN_FRAME_BYTES)),
     }));
   }
 
