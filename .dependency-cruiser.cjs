@@ -5,6 +5,7 @@ const layers = [
   ['simulate'],
   ['formats', 'baselines'],
   ['design'],
+  ['merge'],
   ['sidecar', 'packets'],
   ['ael'],
   ['recovery'],

@@ -33,6 +33,11 @@ export class Report {
     if (!this.flags.quiet && !this.flags.json) this.stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
   }
 
+  /** Why the command failed. No flag silences this. */
+  complain(message: string): void {
+    process.stderr.write(`listrec: ${printable(message)}\n`);
+  }
+
   /** Ends the command with its JSON value and its exit code. */
   finish(value: unknown, exitCode: number = EXIT.ok): void {
     if (this.flags.json) process.stdout.write(`${JSON.stringify(value)}\n`);

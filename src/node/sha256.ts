@@ -1,4 +1,13 @@
-import { hash } from 'node:crypto';
+// What `#sha256` means on Node.js.
+import { createHash, type Hash, hash } from 'node:crypto';
+import type { Hasher } from '../base/sha256.js';
 
-/** What `#sha256` means on Node.js. */
 export const sha256 = (bytes: Uint8Array): Uint8Array => hash('sha256', bytes, 'buffer');
+
+const hasherOf = (state: Hash): Hasher => ({
+  update: (bytes) => state.update(bytes),
+  clone: () => hasherOf(state.copy()),
+  digest: () => state.digest(),
+});
+
+export const startSha256 = (): Hasher => hasherOf(createHash('sha256'));

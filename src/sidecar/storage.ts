@@ -14,13 +14,16 @@ export interface Sink {
   write(file: number, offset: number, bytes: Uint8Array): void;
 }
 
+/** What is written can be read back. */
+export type Output = Sink & Pick<Source, 'read'>;
+
 /** All that protecting and repairing read and write. */
 export interface Storage {
   /** The first is the one being verified or repaired. */
   readonly copies: readonly Source[];
   readonly sidecars: readonly Source[];
   /** The new sidecar while protecting; the rebuilt files while repairing. */
-  readonly output?: Source & Sink;
+  readonly output?: Output;
 }
 
 /** Like `Source.read`, but the offset may be negative: what lies before the file is a gap. */

@@ -1,7 +1,7 @@
 import { moveSpans, type Span } from '../../base/spans.js';
 import type { Geometry } from '../format/geometry.js';
 import type { Fragment } from '../format/stream.js';
-import type { Source, Storage } from '../storage.js';
+import type { Output, Source, Storage } from '../storage.js';
 
 /** What every phase knows. Phases are plain data, so that they can be sent to other threads. */
 export interface Job {
@@ -14,7 +14,7 @@ export interface Job {
 /** The most copies that one region of a job can have. */
 export const copyCountOf = ({ copies, sidecars }: Storage): number => Math.max(copies.length, sidecars.length);
 
-export function outputOf({ output }: Storage): NonNullable<Storage['output']> {
+export function outputOf({ output }: Storage): Output {
   if (!output) throw new Error('this phase writes, but there is no output');
   return output;
 }

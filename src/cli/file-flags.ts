@@ -1,0 +1,48 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { ListrecError } from '../base/errors.js';
+import type { Mapfiles } from '../node/maps.js';
+import type { VerifyPathOptions } from '../node/survey.js';
+import { collect, wholeNumber } from './arguments.js';
+import type { CommonFlags } from './report.js';
+
+/** The flags that `verify` and `repair` share. */
+export interface SourceFlags extends CommonFlags {
+  readonly sidecar?: string[];
+  readonly map?: string[];
+  readonly threads?: number;
+}
+
+export const withThreads = (command: Command): Command =>
+  command.option('--threads <n>', 'use at most this many threads', wholeNumber(1));
+
+export const withMaps = (command: Command): Command =>
+  command.option('--map <copy=mapfile>', 'a ddrescue mapfile of one of the copies; may be repeated', collect);
+
+export function withSources(command: Command): Command {
+  command
+    .argument('<path>', 'a file or a folder')
+    .argument('[copies...]', 'other copies of it, damaged or not')
+    .option('-s, --sidecar <file>', 'its sidecar, if not PATH.lrec; repeat it for several damaged copies', collect);
+  return withThreads(withMaps(command));
+}
+
+/** A name may itself contain `=`, so each pair is split where a copy's name ends. */
+export function parseMaps(pairs: readonly string[], copies: readonly string[]): Mapfiles {
+  const known = new Set(copies.map((copy) => resolve(copy)));
+  const entries = pairs.map((pair) => {
+    const cuts = [...pair.matchAll(/=/g)].map(({ index }) => index);
+    const cut = cuts.find((at) => known.has(resolve(pair.slice(0, at)))) ?? cuts[0];
+    if (cut === undefined) throw new ListrecError('invalid-argument', `--map takes COPY=MAPFILE, not "${pair}"`);
+    return [pair.slice(0, cut), pair.slice(cut + 1)];
+  });
+  return Object.fromEntries(entries);
+}
+
+export function sourceOptions(
+  path: string,
+  copies: string[],
+  { sidecar, map = [], threads }: SourceFlags,
+): VerifyPathOptions {
+  return { copies, sidecars: sidecar, maps: parseMaps(map, [path, ...copies]), threads };
+}

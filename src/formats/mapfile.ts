@@ -1,0 +1,39 @@
+import { mergeSpans, type Span } from '../base/spans.js';
+import { inputError, quoted, readText, type TextInput } from './text-input.js';
+
+export const MAX_MAPFILE_BYTES = 2 ** 28;
+const BLOCK_STATUS = /^[?*/+-]$/;
+const RESCUE_STATUS = /^[?*/+FG-]$/;
+
+/** Decimal, 0x hex or leading-zero octal, as in C; NaN for anything else. */
+function parseNumber(text: string): number {
+  if (/^0[0-7]+$/.test(text)) return Number.parseInt(text, 8);
+  return /^(0x[\da-f]+|0|[1-9]\d*)$/i.test(text) ? Number(text) : Number.NaN;
+}
+
+/** The spans that a GNU ddrescue mapfile does not call good, those that it leaves out included. */
+export function parseMapfile(input: TextInput, file: string): Span[] {
+  const bad: Span[] = [];
+  let mapped: number | undefined;
+  let isFirst = true;
+  for (const [index, line] of readText(input, file, MAX_MAPFILE_BYTES, 'a mapfile').split('\n').entries()) {
+    const fields = line.replace(/#.*/s, '').trim().split(/\s+/);
+    if (fields[0] === '') continue;
+    const place = { file, line: index + 1 };
+    const isStatusLine = isFirst && fields.length <= 3 && RESCUE_STATUS.test(fields[1] ?? '');
+    isFirst = false;
+    if (isStatusLine) continue;
+
+    const [start, size] = fields.slice(0, 2).map(parseNumber);
+    if (fields.length !== 3 || !Number.isSafeInteger(start + size) || !BLOCK_STATUS.test(fields[2])) {
+      throw inputError(place, `expected a position, a size and one of + - ? * /, not ${quoted(line.trim())}`);
+    }
+    if (start < (mapped ?? 0))
+      throw inputError(place, `this block starts at ${start}, before the last one ends at ${mapped}`);
+    bad.push({ start: mapped ?? 0, end: fields[2] === '+' ? start : start + size });
+    mapped = start + size;
+  }
+  if (mapped === undefined) throw inputError({ file }, 'it lists no blocks, so it is not a ddrescue mapfile');
+  bad.push({ start: mapped, end: Number.MAX_SAFE_INTEGER });
+  return mergeSpans(bad.filter(({ start, end }) => end > start));
+}
