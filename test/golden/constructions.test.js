@@ -1,0 +1,132 @@
+// A second implementation that follows docs/constructions.md line by line, so that the page stays true.
+import { expect, test } from 'vitest';
+import { AelCode, Field, lpsGraph, randomGraph, randomLinearCode, reedSolomonCode, TannerCode } from '../../src/codes.js';
+import { globalChecks, rank, slowField } from '../support/oracle.js';
+
+const range = (count) => [...Array(count).keys()];
+
+function generator(seed, stream) {
+  const word = (x) => BigInt.asUintN(32, x);
+  const rotl = (x, bits) => word(x << bits) | (x >> (32n - bits));
+  const fold = (z, bits) => z ^ (z >> bits);
+  const mix = (z) => fold(word(fold(word(fold(z, 16n) * 0x85ebca6bn), 13n) * 0xc2b2ae35n), 16n);
+  const key = mix(mix(BigInt(stream)) ^ (BigInt(seed) >> 32n));
+  const s = range(4).map((i) => mix(mix(word(BigInt(seed) + BigInt(i + 1) * 0x9e3779b9n)) ^ key));
+  const below = (limit) => {
+    const result = word(rotl(word(s[1] * 5n), 7n) * 9n);
+    const t = word(s[1] << 9n);
+    s[2] ^= s[0];
+    s[3] ^= s[1];
+    s[1] ^= s[2];
+    s[0] ^= s[3];
+    s[2] ^= t;
+    s[3] = rotl(s[3], 11n);
+    return Number(result) % limit;
+  };
+  const shuffle = (items) => {
+    for (let i = items.length - 1; i >= 1; i--) {
+      const j = below(i + 1);
+      [items[i], items[j]] = [items[j], items[i]];
+    }
+    return items;
+  };
+  return { below, shuffle };
+}
+
+function pairing(n, d, random) {
+  const ends = random.shuffle(range(n * d).map((i) => Math.floor(i / d)));
+  const sound = new Set();
+  const joins = (u, v) => [...sound].some((e) => [`${u},${v}`, `${v},${u}`].includes(`${ends[2 * e]},${ends[2 * e + 1]}`));
+  for (const e of range((n * d) / 2)) if (ends[2 * e] !== ends[2 * e + 1] && !joins(ends[2 * e], ends[2 * e + 1])) sound.add(e);
+  for (const e of range((n * d) / 2)) {
+    for (let draws = 0; !sound.has(e); draws++) {
+      if (draws === 1000) return pairing(n, d, random);
+      const k = random.below(n * d);
+      const [u, v, a, b] = [ends[2 * e], ends[2 * e + 1], ends[k], ends[k ^ 1]];
+      if (!sound.has(k >> 1) || a === u || b === v || joins(u, a) || joins(v, b)) continue;
+      [ends[2 * e + 1], ends[k]] = [a, v];
+      sound.add(e);
+    }
+  }
+  return { ends, joins };
+}
+
+test.each([[20, 6], [5, 2], [12, 6], [9, 8]])('the random graph of %i vertices and degree %i', (n, d) => {
+  for (const seed of [...range(20), 2 ** 51 + 5]) {
+    const random = generator(seed, 0);
+    const { ends, joins } = pairing(n, 2 * d < n ? d : n - 1 - d, random);
+    const absent = range(n).flatMap((u) => range(n).filter((v) => u < v && !joins(u, v)).map((v) => [u, v]));
+    expect([...randomGraph(n, d, seed).ends]).toEqual(2 * d < n ? ends : random.shuffle(absent).flat());
+  }
+});
+
+test.each([[5, 7], [11, 7]])('the LPS graph of %i and %i', (p, q) => {
+  const parts = range(7).map((i) => i - 3);
+  const solutions = parts
+    .flatMap((a) => parts.flatMap((b) => parts.flatMap((c) => parts.map((d) => [a, b, c, d]))))
+    .filter(([a, b, c, d]) => a * a + b * b + c * c + d * d === p)
+    .filter(([a, b]) => (p % 4 === 1 ? a % 2 === 1 : a % 2 === 0 && (a > 0 || (a === 0 && b > 0))));
+  const [x, y] = range(q * q).map((i) => [i % q, Math.floor(i / q)]).find(([x, y]) => (x * x + y * y + 1) % q === 0);
+  const generators = solutions.map(([a, b, c, d]) => [a + b * x + d * y, c + d * x - b * y, -c + d * x - b * y, a - b * x - d * y]);
+  const upToScalar = (matrix) => range(q - 1).map((s) => matrix.map((entry) => (((entry * (s + 1)) % q) + q) % q).join('')).sort()[0];
+
+  const vertices = [upToScalar([1, 0, 0, 1])];
+  const ends = [];
+  for (const [u, [a, b, c, d]] of vertices.entries()) {
+    for (const [e, f, g, h] of generators) {
+      const product = upToScalar([a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h]);
+      if (!vertices.includes(product)) vertices.push(product);
+      if (vertices.indexOf(product) > u) ends.push(u, vertices.indexOf(product));
+    }
+  }
+  expect([...lpsGraph(p, q).ends]).toEqual(ends);
+});
+
+test('the inner codes', () => {
+  const random = generator(7, 1);
+  expect([...randomLinearCode(Field.of(251), 6, 2, 7).parityCheck]).toEqual(range(12).map(() => random.below(251)));
+  expect(reedSolomonCode(Field.of(7), 7, 3).parityCheck.join('')).toBe(['1111111', '1326450', '1241240'].join(''));
+});
+
+test.each([2, 3, 8])('the parity positions over GF(%i)', (order) => {
+  for (const seed of range(4)) {
+    const field = Field.of(order);
+    const inner = order === 8 ? reedSolomonCode(field, 6, 2) : randomLinearCode(field, 6, 2, seed);
+    const code = new TannerCode(randomGraph(10, 6, seed), inner);
+    const matrix = globalChecks(code);
+    const areIndependent = (rows, edges) => rank(field, edges.map((edge) => rows.map((row) => row[edge]))) === edges.length;
+
+    const [parity, spare] = [[], []];
+    const remaining = (vertex) =>
+      range(30).filter((e) => code.graph.ends.subarray(2 * e, 2 * e + 2).includes(vertex) && !parity.includes(e) && !spare.includes(e));
+    for (const left = range(10); left.length > 0; ) {
+      const vertex = left.sort((u, v) => remaining(u).length - remaining(v).length || u - v).shift();
+      const rows = matrix.slice(vertex * inner.checks, (vertex + 1) * inner.checks);
+      const own = [];
+      for (const edge of remaining(vertex)) (areIndependent(rows, [...own, edge]) ? own : spare).push(edge);
+      parity.push(...own);
+    }
+    for (const edge of spare.reverse()) if (areIndependent(matrix, [...parity, edge])) parity.push(edge);
+    expect([...code.messagePositions]).toEqual(range(30).filter((edge) => !parity.includes(edge)));
+  }
+});
+
+test.each([16, 17])('the packets of an ael code over GF(%i)', (order) => {
+  const [n, d, k, seed] = [21, 8, 5, 4];
+  const field = Field.of(order);
+  const code = new AelCode({ field, length: n, degree: d, rate: 0.3, seed, innerDimension: k, outer: { degree: 9, checks: 2 } });
+  const outer = new TannerCode(randomGraph(22, 9, seed), reedSolomonCode(field, 9, 2));
+  const [word, outerWord] = [code.randomCodeword(1), outer.randomCodeword(1)];
+
+  const { multiply } = slowField(field);
+  const power = (base, exponent) => range(exponent).reduce((product) => multiply(product, base), 1);
+  const [dealing, scaling] = [generator(seed, 16), generator(seed, 17)];
+  const [ring, shift] = [dealing.shuffle(range(n)), dealing.shuffle(range(n))];
+  const multipliers = range(d).map(() => power(field.generator, scaling.below(order - 1)));
+  const basis = range(k).map((degree) => range(d).map((j) => multiply(multipliers[j], power(j, degree))));
+  for (const bundle of range(n)) {
+    const slots = range(d).map((j) => word[ring[(bundle + shift[j]) % n] * d + j]);
+    expect(slots.slice(0, k)).toEqual(range(k).map((j) => outerWord[bundle * k + j] ?? 0));
+    expect(rank(field, [...basis, slots])).toBe(k);
+  }
+});
