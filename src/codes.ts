@@ -13,7 +13,7 @@ export {
   type TannerReport,
 } from './design/inspect.js';
 export type { AelSpec, CodeSpec, FieldSpec, GraphSpec, InnerSpec, TannerSpec } from './design/spec.js';
-export type { Measurement } from './design/trial.js';
+export type { DesignOptions, Measurement } from './design/trial.js';
 export { Field } from './field/field.js';
 export { parseCodeFile } from './formats/code-file.js';
 export { type ExportFormat, exportCode, formatCodeFile } from './formats/export.js';

@@ -40,7 +40,7 @@ export async function saveFiles(folder: string, files: readonly Uint8Array[], fo
   });
   const isThere: boolean[] = [];
   for (const [i, { path }] of saved.entries()) isThere.push(await isInPlace(path, files[i], force));
-  await mkdir(folder, { recursive: true });
+  if (files.length > 0) await mkdir(folder, { recursive: true });
   for (const [i, { path }] of saved.entries()) {
     if (isThere[i]) continue;
     const temporary = `${path}.${process.pid}.tmp`;

@@ -7,12 +7,14 @@ import { FRAME_BYTES } from '../packets/framing.js';
 import { encoderLoad } from '../tanner/parity-edges.js';
 import { buildCode } from './build.js';
 import { aelSpec, type CodeSpec, type TannerSpec } from './spec.js';
-import { type Measurement, trialsOf } from './trial.js';
+import { type DesignOptions, type Measurement, trialsOf } from './trial.js';
 
 const MAX_LIST_SIZE = 64;
 const ELEMENT_BITS = 16;
 /** Best first: more checks survive more erasures, but need a longer code and a slower encoder. */
 const CHECK_COUNTS = [6, 4, 3, 2, 1];
+/** More checks than this gain so little that an exact length counts for more. */
+const AMPLE_CHECKS = 4;
 /** Keeps the encoder's set-up to a few seconds. */
 const MAX_ENCODER_LOAD = 0.4;
 /** The degree may rise by this factor, at a small cost in erasures, if that gives exactly the length asked for. */
@@ -100,32 +102,36 @@ function obstacleTo(shape: Shape): string | undefined {
 }
 
 /** The most erasures that a shape is seen to survive, or why it is of no use. */
-function measure(shape: Shape, listSize: number): Measurement | string {
+function measure(shape: Shape, listSize: number, options: DesignOptions): Measurement | string {
   const shorter = verticesFor(TRIAL_ELEMENTS / (shape.width * listSize), shape.degree);
   const tried = { ...shape, vertices: Math.min(shape.vertices, shorter) };
   if (lengthOf(tried) * shape.width * listSize > MAX_TRIAL_ELEMENTS) return 'the lists would be too large to try';
-  const tryErasing = trialsOf(buildCode(specOf(tried)), listSize);
+  const tryErasing = trialsOf(buildCode(specOf(tried)), listSize, options);
   const intact = tryErasing(0);
   if (!intact) return 'the mixed codewords did not come back in a trial';
-  for (const level of ERASURE_LEVELS) {
+  // With lists, a vertex must keep a check to choose by, which rules out the highest level.
+  for (const level of ERASURE_LEVELS.slice(listSize > 1 ? 1 : 0)) {
     const measured = tryErasing((level * 2 * shape.checks) / shape.degree);
     if (measured) return measured;
   }
   return intact;
 }
 
-function designTanner({ rate, length, listSize, bytes }: DesignGoal & { listSize: number }): Design {
+function designTanner(
+  { rate, length, listSize, bytes }: DesignGoal & { listSize: number },
+  options: DesignOptions,
+): Design {
   const degree = leastDegree(rate, 1);
   const shortest = (degree * (degree + 1)) / 2;
   let obstacle = `that rate needs degree ${formatCount(degree)}, and so a length of at least ${formatCount(shortest)}`;
-  for (const checks of CHECK_COUNTS) {
-    const shape = shapeFor(rate, length, listSize, checks);
-    if (!shape) continue;
-    const bytesPerLane = ((lengthOf(shape) - shape.vertices * checks) * ELEMENT_BITS) / 8;
+  const shapes = CHECK_COUNTS.flatMap((checks) => shapeFor(rate, length, listSize, checks) ?? []);
+  const exact = shapes.filter((shape) => shape.checks >= AMPLE_CHECKS && lengthOf(shape) === length);
+  for (const shape of new Set([...exact, ...shapes])) {
+    const bytesPerLane = ((lengthOf(shape) - shape.vertices * shape.checks) * ELEMENT_BITS) / 8;
     const forFile = bytes === undefined ? 1 : Math.ceil((bytes + FRAME_BYTES) / bytesPerLane);
     // Further lanes only add checks, so the narrower code is the harder trial.
     const widened = { ...shape, width: Math.max(shape.width, forFile) };
-    const outcome = obstacleTo(widened) ?? measure(shape, listSize);
+    const outcome = obstacleTo(widened) ?? measure(shape, listSize, options);
     if (typeof outcome !== 'string') return { spec: specOf(widened), measured: outcome };
     obstacle = outcome;
   }
@@ -133,26 +139,26 @@ function designTanner({ rate, length, listSize, bytes }: DesignGoal & { listSize
   throw new ListrecError('invalid-argument', message, { rate, length, listSize, shortest });
 }
 
-function designPackets(goal: DesignGoal & { listSize: number; agreement: number }): Design {
+function designPackets(goal: DesignGoal & { listSize: number; agreement: number }, options: DesignOptions): Design {
   const { length, listSize, agreement } = goal;
   const spec = aelSpec(designAel(goal));
   // As for an expander code, the lanes that only a file needs are left out of the trial.
   const code = buildCode(aelSpec(designAel({ ...goal, bytes: 0 })));
   if (length * code.width * listSize > MAX_TRIAL_ELEMENTS) return { spec, measured: null };
-  const measured = trialsOf(code, listSize)(1 - agreement);
+  const measured = trialsOf(code, listSize, options)(1 - agreement);
   if (measured) return { spec, measured };
   const message = `the best design did not bring ${plural(listSize, 'codeword')} back from ${formatShare(agreement)} of the packets in a trial; raise the agreement or lower the rate`;
   throw new ListrecError('invalid-argument', message, { rate: goal.rate, length, listSize, agreement });
 }
 
 /** Chooses a code over GF(2^16) and tries it in real decodes. Throws, with the reason, if none works. */
-export function designCode(goal: DesignGoal): Design {
+export function designCode(goal: DesignGoal, options: DesignOptions = {}): Design {
   const { rate, length, listSize = 2, agreement, bytes } = goal;
   requireShare('rate', rate);
   requireInteger('length', length, 1, MAX_EDGES);
   requireInteger('listSize', listSize, 1, MAX_LIST_SIZE);
   requireInteger('bytes', bytes ?? 0, 0);
   return agreement === undefined
-    ? designTanner({ ...goal, listSize })
-    : designPackets({ ...goal, listSize, agreement });
+    ? designTanner({ ...goal, listSize }, options)
+    : designPackets({ ...goal, listSize, agreement }, options);
 }

@@ -8,6 +8,12 @@ const TRIAL_ELEMENTS = 2 ** 21;
 const [MIN_TRIALS, MAX_TRIALS] = [3, 20];
 const ERASURE_STREAM = 4;
 
+/** How to follow a design. */
+export interface DesignOptions {
+  /** Called with the share done, from 0 to 1, of each round of trials. */
+  readonly onProgress?: (share: number) => void;
+}
+
 /** Real decodes, in every one of which exactly the mixed codewords came back, as a complete list. */
 export interface Measurement {
   /** The length of the code that was decoded: the design's own, or a shorter one of the same shape. */
@@ -21,13 +27,18 @@ export interface Measurement {
 }
 
 /** Mixes random codewords of a code, and returns a function that tries a share of erasures on them. */
-export function trialsOf(code: Code, listSize: number): (erased: number) => Measurement | undefined {
+export function trialsOf(
+  code: Code,
+  listSize: number,
+  { onProgress }: DesignOptions,
+): (erased: number) => Measurement | undefined {
   const { length, width } = code;
   const words = Array.from({ length: listSize }, (_, seed) => code.randomCodeword(seed));
   const trials = Math.max(MIN_TRIALS, Math.min(MAX_TRIALS, Math.floor(TRIAL_ELEMENTS / (length * width * listSize))));
   const succeeds = (count: number, seed: number): boolean => {
     const erased = new Random(seed, ERASURE_STREAM).permutation(length).subarray(0, count);
-    const { codewords, complete } = recover(code, listCover(code, words, erased), { maxResults: listSize });
+    const options = { maxResults: listSize, onProgress: (share: number) => onProgress?.((seed + share) / trials) };
+    const { codewords, complete } = recover(code, listCover(code, words, erased), options);
     return complete && words.every((word) => codewords.some((found) => equalBytes(bytesOf(found), bytesOf(word))));
   };
   return (share) => {

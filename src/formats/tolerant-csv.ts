@@ -134,7 +134,8 @@ export function readTolerantRows(text: string, file: string, shape: RowShape, si
   };
   try {
     const leniency = { relax_column_count: true, relax_quotes: true, trim: delimiter !== ' ' && delimiter !== '\t' };
-    parse(text, { delimiter, record_delimiter: '\n', on_record: onRecord, ...leniency });
+    // Given a string, that build would make a plain array of its bytes.
+    parse(new TextEncoder().encode(text), { delimiter, record_delimiter: '\n', on_record: onRecord, ...leniency });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     throw inputError({ file, line: lastLine + 1 }, 'a quoted cell must end with a quote, and then the delimiter');

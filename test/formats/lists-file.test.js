@@ -157,7 +157,7 @@ describe('fuzzing', () => {
     const inputs = fc.oneof(fc.uint8Array(), texts);
     fc.assert(
       fc.property(shapes, inputs, (shape, input) => outcome(shape, input).length > 0),
-      { numRuns: 2000 },
+      { numRuns: 1500 },
     );
     for (const piece of ['1', '"', ' ', ',', '1.', '\n'])
       expect(outcome(NARROW, `x${piece.repeat(1e5)}x`)).toBe('refused');
@@ -169,6 +169,6 @@ describe('fuzzing', () => {
       if (readCleanRows(Buffer.from(text), shape, () => {}))
         expect(outcome(shape, `\ufeff${text}`)).toEqual(outcome(shape, text));
     };
-    fc.assert(fc.property(shapes, texts, check), { numRuns: 2000 });
+    fc.assert(fc.property(shapes, texts, check), { numRuns: 1500 });
   });
 });

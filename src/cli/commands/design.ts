@@ -24,9 +24,10 @@ function evidence({ measured }: Design, length: number): string {
 async function run(flags: CommonFlags & DesignGoal): Promise<void> {
   const { designCode } = await import('../../design/design.js');
   const { formatCodeFile } = await import('../../formats/export.js');
-  const design = designCode(flags);
+  const report = new Report(flags, process.stderr);
+  const design = await report.withProgress('Trial decodes', (onProgress) => designCode(flags, { onProgress }));
   await print(formatCodeFile(design.spec));
-  new Report(flags, process.stderr).say(evidence(design, flags.length));
+  report.say(evidence(design, flags.length));
 }
 
 export function register(program: Command): void {
