@@ -5,6 +5,9 @@ import { fillerSpans } from '../sidecar/stripe/holes.js';
 
 export const CHUNK_BYTES = 2 ** 18;
 const CELL_BYTES = 256;
+/** A chunk is read with this much on each side, so that the end of a hole is known for what it is. */
+const MARGIN_BYTES = 2 * CELL_BYTES;
+const WINDOW_BYTES = CHUNK_BYTES + 2 * MARGIN_BYTES;
 /** Filler that another copy contradicts in fewer of its bytes than this is real data, and the other copy noisy. */
 const HOLE_CONTRADICTION = 1 / 16;
 
@@ -24,7 +27,9 @@ const bitCount = (byte: number): number => (byte === 0 ? 0 : 1 + bitCount(byte &
 
 /** Votes on the copies of a file, a chunk at a time. */
 export class Ballot {
-  readonly merged = new Uint8Array(CHUNK_BYTES);
+  /** Where in the file `merged` and the readings begin. */
+  base = 0;
+  readonly merged = new Uint8Array(WINDOW_BYTES);
   readings: Reading[] = [];
   /** Bytes that no copy has, or only in areas that a mapfile calls bad. */
   missingBytes = 0;
@@ -33,21 +38,22 @@ export class Ballot {
   private readonly tally = new Uint8Array(256);
 
   constructor(private readonly copies: readonly Source[]) {
-    this.engine = new StripeEngine(copies.length * (CHUNK_BYTES + 256));
-    this.buffers = copies.map(() => this.engine.allocate(CHUNK_BYTES));
+    this.engine = new StripeEngine(copies.length * (WINDOW_BYTES + 256));
+    this.buffers = copies.map(() => this.engine.allocate(WINDOW_BYTES));
   }
 
-  /** Leaves the winners in `merged`. */
-  voteOnChunk(offset: number, length: number, onDispute: OnDispute): void {
+  /** Returns the winners, as a view of `merged`. */
+  voteOnChunk(offset: number, length: number, onDispute: OnDispute): Uint8Array {
+    this.base = Math.max(0, offset - MARGIN_BYTES);
+    const [first, last] = [offset - this.base, offset - this.base + length];
     this.readings = this.copies.map((copy, i) => {
-      const bytes = this.buffers[i].subarray(0, length);
-      const absent = mergeSpans(copy.read(0, offset, bytes));
-      return { bytes, doubts: [[], copy.distrusted?.(0, offset, length) ?? [], absent] };
+      const bytes = this.buffers[i].subarray(0, last + MARGIN_BYTES);
+      const absent = mergeSpans(copy.read(0, this.base, bytes));
+      return { bytes, doubts: [[], copy.distrusted?.(0, this.base, bytes.length) ?? [], absent] };
     });
-    if (this.differ(this.readings, 0, length))
-      for (const reading of this.readings) reading.doubts[0] = this.holesOf(reading);
+    if (this.differ(first, last)) for (const reading of this.readings) reading.doubts[0] = this.holesOf(reading);
 
-    for (let start = 0, end = length; start < length; start = end, end = length) {
+    for (let start = first, end = last; start < last; start = end, end = last) {
       const standings = this.readings.map(({ doubts }) =>
         doubts.reduce<number>((standing, spans, i) => {
           const span = spanFrom(spans, start);
@@ -57,6 +63,7 @@ export class Ballot {
       );
       this.voteOnSpan({ start, end }, standings, onDispute);
     }
+    return this.merged.subarray(first, last);
   }
 
   private voteOnSpan({ start, end }: Span, standings: number[], onDispute: OnDispute): void {
@@ -67,7 +74,7 @@ export class Ballot {
     const isWitnessed = best < STANDING.distrusted && !standings.includes(STANDING.absent);
     for (let cell = start; cell < end; cell += CELL_BYTES) {
       const cellEnd = Math.min(end, cell + CELL_BYTES);
-      if (isWitnessed && !this.differ(this.readings, cell, cellEnd)) continue;
+      if (isWitnessed && !this.differ(cell, cellEnd)) continue;
       for (let at = cell; at < cellEnd; at++) {
         if (isWitnessed && this.readings.every(({ bytes }) => bytes[at] === this.merged[at])) continue;
         onDispute(at, this.voteOnByte(voters, at));
@@ -87,7 +94,8 @@ export class Ballot {
     return isTie;
   }
 
-  private differ(readings: readonly Reading[], start: number, end: number): boolean {
+  private differ(start: number, end: number): boolean {
+    const { readings } = this;
     return readings.some(
       ({ bytes }, i) => i > 0 && this.engine.countDifferent(readings[0].bytes, bytes, start, end) > 0,
     );

@@ -51,21 +51,23 @@ class Disputes {
 
   constructor(private readonly ballot: Ballot) {}
 
-  voteOnChunk(offset: number, length: number): void {
-    this.ballot.voteOnChunk(offset, length, (at, isTie) => {
+  voteOnChunk(offset: number, length: number): Uint8Array {
+    const merged = this.ballot.voteOnChunk(offset, length, (at, isTie) => {
+      const inFile = this.ballot.base + at;
       this.disputedBytes++;
       this.tiedBytes += Number(isTie);
       const last = this.ranges.at(-1);
-      if (last?.end === offset + at) last.end++;
-      else if (this.ranges.length < MAX_LISTED_RANGES) this.ranges.push({ start: offset + at, end: offset + at + 1 });
+      if (last?.end === inFile) last.end++;
+      else if (this.ranges.length < MAX_LISTED_RANGES) this.ranges.push({ start: inFile, end: inFile + 1 });
       if (this.ties.length > MAX_CHOICES) return;
-      if (at - (this.stretch.at(-1)?.at ?? at) > STRETCH_GAP_BYTES) this.closeStretch(offset);
+      if (at - (this.stretch.at(-1)?.at ?? at) > STRETCH_GAP_BYTES) this.closeStretch();
       this.stretch.push({ at, isTie });
     });
-    this.closeStretch(offset);
+    this.closeStretch();
+    return merged;
   }
 
-  private closeStretch(offset: number): void {
+  private closeStretch(): void {
     const { stretch, ballot } = this;
     const groups = stretch.length >= STRETCH_MIN_DISPUTES ? [stretch] : stretch.map((dispute) => [dispute]);
     this.stretch = [];
@@ -80,8 +82,8 @@ class Disputes {
         .map((bytes) => bytes.slice(start, end))
         .filter((version, i, every) => every.findIndex((other) => equalBytes(other, version)) === i);
       if (versions.length === 1) continue;
-      this.all.push({ offset: offset + start, versions });
-      if (isTie) this.ties.push({ offset: offset + start, versions });
+      this.all.push({ offset: ballot.base + start, versions });
+      if (isTie) this.ties.push({ offset: ballot.base + start, versions });
     }
   }
 }
@@ -128,8 +130,7 @@ export function* mergeSteps(
   const disputes = new Disputes(ballot);
   for (let offset = 0; offset < lengths[0]; offset += CHUNK_BYTES) {
     const length = Math.min(CHUNK_BYTES, lengths[0] - offset);
-    disputes.voteOnChunk(offset, length);
-    output.write(0, offset, ballot.merged.subarray(0, length));
+    output.write(0, offset, disputes.voteOnChunk(offset, length));
     onProgress?.((offset + length) / lengths[0]);
     yield;
   }

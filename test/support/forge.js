@@ -1,0 +1,30 @@
+import { createHash } from 'node:crypto';
+import { encodeCatalog } from '../../src/sidecar/format/catalog.js';
+import { Layout } from '../../src/sidecar/format/layout.js';
+import { openSidecar } from '../../src/sidecar/open-sidecar.js';
+import { writeCatalog } from '../../src/sidecar/protect.js';
+import { MemoryFile } from '../../src/sidecar/storage.js';
+
+const open = (sidecar) => openSidecar([new MemoryFile(sidecar)]);
+
+/** A well-formed sidecar whose catalog `edit` has changed in place. */
+export function withCatalog(sidecar, edit) {
+  const { header, catalog } = open(sidecar);
+  const bytes = Buffer.from(encodeCatalog(catalog));
+  edit(bytes);
+  const output = new MemoryFile(Uint8Array.from(sidecar));
+  writeCatalog(header.geometry, bytes, { copies: [output], sidecars: [], output });
+  return output.bytes;
+}
+
+/** A sidecar whose every header `edit` has changed in place, with checks that hold. */
+export function withHeader(sidecar, edit) {
+  const layout = new Layout(open(sidecar).header.geometry);
+  const forged = Buffer.from(sidecar);
+  for (let round = 0; round < layout.geometry.rounds; round++) {
+    const header = forged.subarray(layout.roundOffset(round));
+    edit(header);
+    createHash('sha256').update(header.subarray(0, 64)).digest().copy(header, 64, 0, 6);
+  }
+  return forged;
+}
