@@ -4,6 +4,7 @@ import type { Code } from '../ael/any-code.js';
 import { readCode } from '../formats/code-file.js';
 import type { NamedInput } from '../formats/lists-file.js';
 import { inputError } from '../formats/text-input.js';
+import { ioError } from '../node/disk.js';
 import type { Lists } from '../recovery/lists.js';
 
 const PROBLEMS: Record<string, string> = {
@@ -20,7 +21,7 @@ export async function loadInput(path: string): Promise<NamedInput & { contents: 
     return { name: path, contents: await readFile(path) };
   } catch (error) {
     const problem = PROBLEMS[(error as NodeJS.ErrnoException).code ?? ''];
-    throw problem ? inputError({ file: path }, problem) : error;
+    throw problem ? inputError({ file: path }, problem) : ioError(`read ${path}`, error);
   }
 }
 

@@ -1,8 +1,10 @@
-import { mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { mkdir, readFile, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { sha256 } from '#sha256';
 import { toHex } from '../base/bytes.js';
 import { ListrecError } from '../base/errors.js';
+import { ioError } from '../node/disk.js';
+import { Staging } from '../node/staging.js';
 
 /** A frame carries no name, so a file is named after this many digits of its hash. */
 const NAME_DIGITS = 16;
@@ -40,16 +42,18 @@ export async function saveFiles(folder: string, files: readonly Uint8Array[], fo
   });
   const isThere: boolean[] = [];
   for (const [i, { path }] of saved.entries()) isThere.push(await isInPlace(path, files[i], force));
-  if (files.length > 0) await mkdir(folder, { recursive: true });
-  for (const [i, { path }] of saved.entries()) {
-    if (isThere[i]) continue;
-    const temporary = `${path}.${process.pid}.tmp`;
-    try {
-      await writeFile(temporary, files[i], { flag: 'wx', flush: true });
-      await rename(temporary, path);
-    } finally {
-      await rm(temporary, { force: true });
-    }
+  const missing = [...files.keys()].filter((i) => !isThere[i]);
+  if (missing.length === 0) return saved;
+  const staging = new Staging(folder);
+  try {
+    await mkdir(staging.folder, { recursive: true });
+    for (const i of missing) await writeFile(staging.pathOf(i), files[i]);
+    await staging.sync(missing);
+    for (const i of missing) staging.place(i, saved[i].path, force ? 'replace' : 'refuse');
+  } catch (error) {
+    throw ioError(`write in ${folder}`, error);
+  } finally {
+    staging.close();
   }
   return saved;
 }

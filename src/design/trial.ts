@@ -6,6 +6,8 @@ import { listCover } from '../recovery/lists.js';
 /** About as many list elements as all the trials of one measurement decode. */
 const TRIAL_ELEMENTS = 2 ** 21;
 const [MIN_TRIALS, MAX_TRIALS] = [3, 20];
+/** A hopeless decode would use up all of the default budget, so each may cost only so much more than the first. */
+const BUDGET = { factor: 16, extra: 2 ** 22 };
 const ERASURE_STREAM = 4;
 
 /** How to follow a design. */
@@ -35,10 +37,16 @@ export function trialsOf(
   const { length, width } = code;
   const words = Array.from({ length: listSize }, (_, seed) => code.randomCodeword(seed));
   const trials = Math.max(MIN_TRIALS, Math.min(MAX_TRIALS, Math.floor(TRIAL_ELEMENTS / (length * width * listSize))));
+  let budget: number | undefined;
   const succeeds = (count: number, seed: number): boolean => {
     const erased = new Random(seed, ERASURE_STREAM).permutation(length).subarray(0, count);
-    const options = { maxResults: listSize, onProgress: (share: number) => onProgress?.((seed + share) / trials) };
-    const { codewords, complete } = recover(code, listCover(code, words, erased), options);
+    const options = {
+      maxResults: listSize,
+      budget,
+      onProgress: (share: number) => onProgress?.((seed + share) / trials),
+    };
+    const { codewords, complete, statistics } = recover(code, listCover(code, words, erased), options);
+    budget ??= Math.ceil(BUDGET.factor * statistics.work + BUDGET.extra);
     return complete && words.every((word) => codewords.some((found) => equalBytes(bytesOf(found), bytesOf(word))));
   };
   return (share) => {
