@@ -13,7 +13,8 @@ const between = (min: number, max: number, what: string) =>
   v.pipe(v.number(must(what)), v.minValue(min, must(what)), v.maxValue(max, must(what)));
 const share = between(0, 1, 'a number from 0 to 1');
 const amount = between(0, Number.MAX_SAFE_INTEGER, 'a number of at least 0');
-const count = v.pipe(amount, v.integer(must('a whole number')));
+const COUNT = 'a whole number in plain digits';
+const count = v.pipe(between(0, Number.MAX_SAFE_INTEGER, COUNT), v.integer(must(COUNT)));
 const oneOf = <const Choices extends readonly string[]>(choices: Choices) =>
   v.picklist(choices, must(choices.join(' or ')));
 const RANGES_RULE = must('runs of trials from first to last, in CSV as in "0..99 200..299"');
@@ -130,7 +131,8 @@ function csvRows(text: string, file: string): { cells: string[]; line: number }[
     if (!(error instanceof CsvError)) throw error;
     throw inputError({ file, line: (rows.at(-1)?.line ?? 0) + 1 }, 'a quoted cell is not closed');
   }
-  return rows.filter(({ cells }) => cells.some(Boolean) && !cells[0].startsWith('#'));
+  // A comment has a space after its mark; a spreadsheet's #DIV/0! has none, and must not drop its row.
+  return rows.filter(({ cells }) => cells.some(Boolean) && !/^#( |$)/.test(cells[0]));
 }
 
 function fromCsv(text: string, file: string): Simulation {
@@ -163,5 +165,5 @@ function fromCsv(text: string, file: string): Simulation {
 /** Reads saved results, in CSV or JSON. Runs that were joined into one CSV file are pooled. */
 export function parseSimulation(input: TextInput, fileName = 'the results'): Simulation {
   const text = readText(input, fileName, MAX_FILE_BYTES, 'saved results');
-  return text.trimStart().startsWith('{') ? fromJson(text, fileName) : fromCsv(text, fileName);
+  return /^[ \t]*\{/m.test(text) ? fromJson(text, fileName) : fromCsv(text, fileName);
 }

@@ -30,6 +30,7 @@ test.each([
   [csv.replace('seed', 'germ'), /line 1: the column "seed" is missing/],
   [csv.replace('0.05,0,6,6', '0.05,0,6,7'), /line 2: 7 successes/],
   [csv.replace('0.05,0,6', '0.05,0,6.000'), /line 2: "trials" must be/],
+  [csv.replace('0.05,', '#DIV/0!,'), /line 2: "erased" must be/],
   [csv.slice(0, -2), /line 3: "trialRanges" must be/],
   [csv.replaceAll(pooled.code, '=1+1'), /"code" must be/],
   [JSON.stringify({ ...pooled, points: [null] }), /"erased" is missing/],

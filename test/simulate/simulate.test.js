@@ -49,6 +49,10 @@ describe('figures', () => {
     expect(run('auto')).toEqual([4, 4]);
   });
 
+  test('missed symbols are corrected, until there are too many', () => {
+    expect(successesOf(simulate(code, { words: 1, erased: [0], missed: [0.01, 0.5], trials: 2 }))).toEqual([2, 0]);
+  });
+
   test('the default sweep runs from no erasures to capacity', () => {
     const shares = simulate(cycleCode, { trials: 1 }).points.map((point) => point.erased);
     expect(shares).toEqual([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5]);
