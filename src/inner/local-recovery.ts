@@ -92,7 +92,7 @@ export class LocalSolver {
     }
     const guessed = dimension === 0 ? 0 : bits * (1 - (spareChecks * symbolDimension) / dimension);
     return {
-      guessBits: Math.max(0, guessed),
+      guessBits: Math.max(0, Math.min(guessed, bits / 2)),
       solutionBits: bits - spareChecks * this.width * Math.log2(field.order),
     };
   }

@@ -24,10 +24,30 @@ export abstract class Span {
     this.rank = 0;
     this.words = this.wordsFor(size);
     const maxRank = Math.min(rowCount, size * dimensionOf(this.field)) + 1;
-    this.rows = withRoom(this.rows, rowCount * this.words);
+    this.reserve(rowCount);
     this.basis = withRoom(this.basis, maxRank * this.words);
     this.pivotWord = withRoom(this.pivotWord, maxRank);
     this.taken = withRoom(this.taken, this.words).fill(0, 0, this.words);
+  }
+
+  reserve(rowCount: number): void {
+    this.rows = withRoom(this.rows, rowCount * this.words);
+  }
+
+  equals(a: number, b: number): boolean {
+    const { rows, words } = this;
+    for (let i = 0; i < words; i++) if (rows[a * words + i] !== rows[b * words + i]) return false;
+    return true;
+  }
+
+  hash(row: number): number {
+    const { rows, words } = this;
+    let hash = 0;
+    for (let i = row * words; i < (row + 1) * words; i++) {
+      hash = Math.imul(hash ^ rows[i], 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    return hash;
   }
 
   /** Machine words for `size` field elements. */

@@ -1,8 +1,9 @@
 import type { TannerCode } from '../tanner/tanner-code.js';
 import { type Classes, NONE } from './classes.js';
 import { Completion, positionsWhere } from './completion.js';
+import { stitchJointly } from './joint.js';
 import type { Lists } from './lists.js';
-import { Propagation } from './propagation.js';
+import { CHEAP_EFFORTS, EFFORTS, Propagation } from './propagation.js';
 import type { Run } from './run.js';
 import { stitch } from './stitching.js';
 import { assemble, Workspace } from './workspace.js';
@@ -37,9 +38,15 @@ export function recoverByIteration(code: TannerCode, lists: Lists, classes: Clas
 
   const space = new Workspace(code, lists, classes, run);
   const propagation = new Propagation(space);
-  const isConsistent = propagation.run();
-  run.statistics.goodVertices = propagation.goodVertices;
-  run.statistics.badVertices = code.graph.vertexCount - propagation.goodVertices;
-  countClasses(classes, run);
-  if (isConsistent) stitch(space, propagation, finish);
+  const { statistics } = run;
+  statistics.badVertices = code.graph.vertexCount;
+  for (let efforts = CHEAP_EFFORTS; efforts <= EFFORTS.length; efforts++) {
+    if (!propagation.run(efforts)) return;
+    countClasses(classes, run);
+    if (!propagation.isStalled) break;
+    if (efforts === CHEAP_EFFORTS && stitchJointly(space, finish)) return;
+    // One choice for a class that meets every vertex helps more than guessing harder at each.
+    if (statistics.largestClass > 2 * code.graph.vertexCount) break;
+  }
+  stitch(space, propagation, finish);
 }

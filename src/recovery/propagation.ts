@@ -5,6 +5,10 @@ import type { Workspace } from './workspace.js';
 
 /** The guesses that a vertex may make at each level of effort, in bits. A level waits until those below it stall. */
 export const EFFORTS = [0.5, 4, 8, 12, 16, 20];
+/** The levels that cost little more than elimination. */
+export const CHEAP_EFFORTS = 3;
+/** The most steps that the default budget gives back when a vertex turns good. */
+const MAX_REFUND = 2 ** 21;
 
 /** The note of a vertex that no remaining choice can fail. */
 export const SETTLED = -1;
@@ -21,7 +25,6 @@ export class Propagation {
   private readonly waiting: Worklist;
   private readonly merger: Merger;
   private readonly isGood: Uint8Array;
-  private goodCount = 0;
 
   /** With `prunesOnly`, classes lose choices but never grow, and erased positions stay erased. */
   constructor(
@@ -35,16 +38,16 @@ export class Propagation {
     this.isGood = new Uint8Array(vertexCount);
   }
 
-  /** Vertices that have had their local list at some time. */
-  get goodVertices(): number {
-    return this.goodCount;
+  /** Whether some vertex is still without its local list, or cannot fill in its erasures. */
+  get isStalled(): boolean {
+    return this.isGood.some((_, vertex) => this.space.classes.note(vertex) > LISTED);
   }
 
-  /** Goes on to a standstill. False if it proves that no codeword fits. */
-  run(): boolean {
+  /** Goes on to a standstill at the first so many levels of effort. False if it proves that no codeword fits. */
+  run(efforts = EFFORTS.length): boolean {
     const { waiting, space } = this;
     this.wake();
-    for (let vertex = waiting.pop(); vertex >= 0; vertex = waiting.pop()) {
+    for (let vertex = waiting.pop(efforts); vertex >= 0; vertex = waiting.pop(efforts)) {
       if (this.visit(vertex, waiting.level)) continue;
       space.run.trace?.({ type: 'conflict', vertex });
       waiting.clear();
@@ -62,15 +65,14 @@ export class Propagation {
   private visit(vertex: number, level: number): boolean {
     const { space } = this;
     const { classes, view, run } = space;
+    const workBefore = run.statistics.work;
     view.gather(vertex);
     const solutions = space.solve(EFFORTS[level]);
     if (solutions < 0) this.postpone(vertex, level, solutions === TOO_HARD);
     if (solutions <= 0) return solutions < 0;
 
     if (!this.prunesOnly) run.trace?.({ type: 'good-vertex', vertex, size: solutions });
-    this.goodCount += 1 - this.isGood[vertex];
-    this.isGood[vertex] = 1;
-    run.reach((0.8 * this.goodCount) / this.isGood.length);
+    if (!this.isGood[vertex] && !this.prunesOnly) this.turnGood(vertex, run.statistics.work - workBefore);
     const combinations = this.prunesOnly ? this.merger.dropUnused(solutions) : this.merger.apply(solutions);
     // A vertex with undetermined erasures must be heard again when one of them gets a list.
     const idle = space.fillsErasures ? SETTLED : SILENT;
@@ -78,6 +80,14 @@ export class Propagation {
     this.wake();
     this.waiting.remove(vertex);
     return true;
+  }
+
+  private turnGood(vertex: number, steps: number): void {
+    const { run } = this.space;
+    this.isGood[vertex] = 1;
+    run.statistics.badVertices--;
+    run.reach((0.8 * ++run.statistics.goodVertices) / this.isGood.length);
+    run.refund(Math.min(steps, MAX_REFUND));
   }
 
   private postpone(vertex: number, level: number, mayTryHarder: boolean): void {

@@ -71,6 +71,11 @@ export class Run {
     this.renew();
   }
 
+  /** Does not hold these steps against the default budget, since they made progress. */
+  refund(steps: number): void {
+    if (this.options.budget === undefined) this.limit += steps;
+  }
+
   /** Steps left in the budget. */
   get remaining(): number {
     return this.limit - this.statistics.work;

@@ -15,7 +15,7 @@ import { Spreader } from './spreading.js';
 import { Workspace } from './workspace.js';
 
 /** The most guesses that `recoverInner` makes, in bits. */
-const INNER_GUESS_BITS = 22;
+const INNER_GUESS_BITS = 20;
 
 /** Local list recovery alone: the codewords of an inner code that fit the lists, which may have any width. */
 export function recoverInner(inner: InnerCode, lists: Lists, options: Pick<RecoverOptions, 'maxResults'> = {}): Answer {
@@ -45,7 +45,7 @@ export function recoverInner(inner: InnerCode, lists: Lists, options: Pick<Recov
   solver.removeErasures(owner);
   const found = solver.solve(problem, { solutions: run.maxResults, guessBits: INNER_GUESS_BITS });
   if (found === TOO_HARD)
-    run.leaveOpen(`the lists are too long: the search stopped after 2^${INNER_GUESS_BITS} guesses`);
+    run.leaveOpen(`the lists are too long: the search needs more than 2^${INNER_GUESS_BITS} guesses`);
   const word = new Uint16Array(length * width);
   run.attempt(() => {
     for (let solution = 0; solution < solver.sums.found; solution++) {

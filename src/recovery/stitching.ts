@@ -4,8 +4,7 @@ import { LISTED, type Propagation, SILENT } from './propagation.js';
 import type { Workspace } from './workspace.js';
 
 /** Branching is pointless where even the easiest vertex lacks more bits than this. */
-const MAX_GUESS_BITS = 32;
-const FINISHED = NONE;
+const MAX_GUESS_BITS = 24;
 const HOPELESS = -2;
 
 interface Branch {
@@ -17,7 +16,7 @@ interface Branch {
 }
 
 /** The bad or unsettled vertex that lacks the fewest bits, or -1. */
-export function easiestVertex({ classes, code, run }: Workspace): number {
+function easiestVertex({ classes, code, run }: Workspace): number {
   let best = -1;
   let least = SILENT;
   for (let vertex = 0; vertex < code.graph.vertexCount && least > LISTED; vertex++) {
@@ -28,26 +27,30 @@ export function easiestVertex({ classes, code, run }: Workspace): number {
   return best;
 }
 
+/** The largest class that varies at a vertex, or `NONE`. */
+function largestClassAt({ classes, view }: Workspace, vertex: number): number {
+  view.gather(vertex);
+  let best = NONE;
+  for (let unknown = 0; unknown < view.unknownCount; unknown++) {
+    const id = view.classAt[unknown];
+    if (view.optionCount(unknown) > 1 && (best === NONE || classes.size(id) > classes.size(best))) best = id;
+  }
+  return best;
+}
+
 /** The largest class at the easiest vertex; failing that, any class with a choice to make. */
 function classToBranchOn(space: Workspace): number {
-  const { classes, view, run } = space;
+  const { classes, run } = space;
   const vertex = easiestVertex(space);
-  if (vertex < 0) {
-    run.spend(classes.length);
-    return classes.firstOpen();
-  }
-  if (classes.note(vertex) > MAX_GUESS_BITS) {
+  if (vertex >= 0 && classes.note(vertex) > MAX_GUESS_BITS) {
     const bits = formatCount(classes.note(vertex));
     run.leaveOpen(`the lists are too long for the inner code: the easiest vertex left needs about 2^${bits} guesses`);
     return HOPELESS;
   }
-  view.gather(vertex);
-  let best = FINISHED;
-  for (let unknown = 0; unknown < view.unknownCount; unknown++) {
-    const id = view.classAt[unknown];
-    if (view.optionCount(unknown) > 1 && (best < 0 || classes.size(id) > classes.size(best))) best = id;
-  }
-  return best;
+  const id = vertex < 0 ? NONE : largestClassAt(space, vertex);
+  if (id !== NONE) return id;
+  run.spend(classes.length);
+  return classes.firstOpen();
 }
 
 const shareDone = (branches: Branch[]): number =>
@@ -62,7 +65,7 @@ export function stitch(space: Workspace, propagation: Propagation, finish: () =>
   const branches: Branch[] = [];
   const descend = () => {
     const id = classToBranchOn(space);
-    if (id === FINISHED) finish();
+    if (id === NONE) finish();
     if (id < 0) return;
     branches.push({ id, choices: classes.choices(id), next: 0, mark: classes.mark(), symbolCount: table.count });
   };

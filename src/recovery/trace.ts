@@ -35,7 +35,7 @@ export interface TannerStatistics {
   erased: number;
   /** The size of the longest list: the paper's l. */
   longestList: number;
-  /** Vertices whose local list was found, before any branching. */
+  /** Vertices whose local list was found; with `auto`, at any time. */
   goodVertices: number;
   /** Vertices whose local list was not. Both counts are zero if no position had a choice to make. */
   badVertices: number;

@@ -33,9 +33,9 @@ export class Worklist {
     for (let vertex = 0; vertex < this.vertexCount; vertex++) this.push(vertex);
   }
 
-  /** The next vertex, or -1. */
-  pop(): number {
-    for (this.level = 0; this.level < this.levels; this.level++) {
+  /** The next vertex from the first so many levels, or -1. */
+  pop(levels = this.levels): number {
+    for (this.level = 0; this.level < levels; this.level++) {
       const vertex = this.next[this.vertexCount + this.level];
       if (vertex >= this.vertexCount) continue;
       this.remove(vertex);

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { Random } from '../../src/base/random.js';
 import { Field } from '../../src/field/field.js';
+import { completeGraph } from '../../src/graph/complete.js';
+import { Graph } from '../../src/graph/graph.js';
 import { randomGraph } from '../../src/graph/random.js';
 import { matrixCode, randomLinearCode, reedSolomonCode } from '../../src/inner/inner-code.js';
 import { ListsBuilder } from '../../src/recovery/lists.js';
@@ -92,3 +94,39 @@ export const tinyCode = fc
   })
   .filter((code) => code.dimension > 0 && code.field.order ** (code.dimension * code.width) <= 1024)
   .map((code) => ({ code, all: allArrays(code.dimension * code.width, code.field.order).map((m) => code.encode(m)) }));
+
+/** A base word, and `count` others that each differ from it in one element of the message. */
+export function nearlyIdentical(code, count) {
+  const base = code.randomCodeword(1);
+  const lane = (i) => (i * 37) % code.width;
+  return [base, ...Array.from({ length: count }, (_, i) => sum(code, base, sparseWord(code, 211 * i + 3, lane(i))))];
+}
+
+export const restrict = (code, word, positions) =>
+  Uint16Array.from([...positions].flatMap((position) => [...symbolAt(code, word, position)]));
+
+/** The words in groups of random positions, with their choices shuffled and a share of them forged. */
+export function groupsOf(code, words, { size, erased = 0, missed = 0 }) {
+  const random = new Random(1, 8);
+  const order = random.permutation(code.length).subarray(Math.round(erased * code.length));
+  return Array.from({ length: Math.ceil(order.length / size) }, (_, group) => {
+    const positions = order.slice(group * size, (group + 1) * size);
+    const forged = () => random.elements(positions.length * code.width, code.field.order);
+    const choices = words.map((word) => (random.unit() < missed ? forged() : restrict(code, word, positions)));
+    return { positions, choices: random.shuffle(choices) };
+  });
+}
+
+/** Disjoint complete graphs on `degree + 1` vertices: each carries a codeword of its own. */
+export function cliques(count, degree, checks, width) {
+  const { ends, vertexCount } = completeGraph(degree + 1);
+  const all = Uint32Array.from(
+    { length: count * ends.length },
+    (_, i) => ends[i % ends.length] + Math.floor(i / ends.length) * vertexCount,
+  );
+  return new TannerCode(new Graph(all, count * vertexCount), reedSolomonCode(Field.of(65_536), degree, checks), width);
+}
+
+/** The edges among the first `size` vertices. */
+export const cliqueEdges = ({ graph: { ends, edgeCount } }, size) =>
+  [...Array(edgeCount).keys()].filter((edge) => ends[2 * edge] < size && ends[2 * edge + 1] < size);
