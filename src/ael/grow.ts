@@ -8,8 +8,10 @@ import type { BundleLists, Picks, Pool } from './pool.js';
 
 /** More lanes than this barely raise the number of errors that a bundle can locate. */
 const MAX_LANES = 16;
+/** Packets that are each wrong in a symbol or two leave a bundle with about this many errors, which are quick to find. */
+const FEW_ERRORS = 6;
 /** A stage stops eliminating after this much work, in at least this many bundles, has solved none. */
-const PATIENCE_STEPS = 1e9;
+const PATIENCE_STEPS = 5e8;
 const PATIENCE_BUNDLES = 6;
 
 interface Stage {
@@ -30,8 +32,6 @@ const STAGES: readonly Stage[] = [
 interface Verdict {
   /** An allowed candidate holds its symbol. */
   agreeing: number;
-  /** It disagrees with the packet, or agrees with one that no other bundle has confirmed. */
-  doubtful: number;
   /** It chooses among allowed candidates. */
   choosing: number;
   /** It takes the side of the labels against a rejected candidate. */
@@ -88,10 +88,30 @@ export class Growth {
       pending = left;
     }
     if (pending.length === all.length) return undefined;
-    const isDoubtful = this.isConfirmed.map((isConfirmed, place) => this.isSuspect[place] | (isConfirmed ^ 1));
-    for (const bundle of pending) this.word.setUnsolved(bundle, pool.listsOf(bundle, isDoubtful));
+    this.takeOnTrust(pending);
     pool.undo(0);
     return this.word.assignment(all);
+  }
+
+  /** Bundles with no symbols to spare for a check give what their confirmed packets say. The outer code checks that. */
+  private takeOnTrust(bundles: readonly number[]): void {
+    const { pool, word } = this;
+    const isDoubtful = this.isConfirmed.map((isConfirmed, place) => this.isSuspect[place] | (isConfirmed ^ 1));
+    for (const bundle of bundles) {
+      const lists = pool.listsOf(bundle, isDoubtful);
+      const spare = lists.settled - pool.code.inner.dimension;
+      if (spare < 0 || spare >= this.margin) word.setUnsolved(bundle, lists);
+      else
+        word.setSolved(
+          bundle,
+          this.interpolate(bundle, (slot) => lists.settledId(slot)),
+        );
+    }
+  }
+
+  private interpolate(bundle: number, idOf: (slot: number) => number): Uint16Array {
+    this.batch.add(bundle, idOf);
+    return this.batch.flush()[0].block.slice();
   }
 
   private sweep(bundles: readonly number[]): void {
@@ -154,18 +174,18 @@ export class Growth {
   /** Tries each local decoder on a bundle, the cheapest first. */
   private solve(bundle: number, mayEliminate: boolean): boolean {
     const { inner } = this.pool.code;
-    if (!mayEliminate) return false;
     const picks = this.surest(bundle, false);
     if (picks && this.tryAll(bundle, [picks])) return true;
     const lists = this.listsOf(bundle);
-    if (lists.received < inner.dimension || !this.isDue(bundle, lists)) return false;
+    if (!mayEliminate || lists.received < inner.dimension + this.margin || !this.isDue(bundle, lists)) return false;
     if (lists.settled < lists.received) {
       for (const slots of this.likelyCleanSlots(bundle, lists)) {
         const system = checksForChoosing(inner, lists, slots);
         const options = mayChoose(system, 1) && chooseSymbols(system, 256, this.run);
         if (options && this.tryAll(bundle, options)) return true;
       }
-    }
+    } else if (this.stage.isLenient && this.tryAll(bundle, locateErrors(inner, lists, 1, this.run, FEW_ERRORS)))
+      return true;
     // Errors that come from a near-identical version may all lie in one lane.
     const laneCounts = new Set([Math.min(inner.width, MAX_LANES), 1]);
     return [...laneCounts].some((lanes) => this.tryAll(bundle, locateErrors(inner, lists, lanes, this.run)));
@@ -203,17 +223,14 @@ export class Growth {
   }
 
   private tryAll(bundle: number, proposals: readonly Picks[]): boolean {
-    const blocks = proposals.map((picks) => {
-      this.batch.add(bundle, (slot) => picks[slot]);
-      return this.batch.flush()[0].block.slice();
-    });
+    const blocks = proposals.map((picks) => this.interpolate(bundle, (slot) => picks[slot]));
     return this.acceptBest(bundle, blocks);
   }
 
   private judge(bundle: number, block: Uint16Array): Verdict {
     const { pool } = this;
     const { code, starts, isAllowed } = pool;
-    const verdict = { agreeing: 0, doubtful: 0, choosing: 0, withLabels: 0, againstLabels: 0 };
+    const verdict = { agreeing: 0, choosing: 0, withLabels: 0, againstLabels: 0 };
     for (let slot = 0; slot < code.inner.length; slot++) {
       const place = code.placeOf(bundle, slot);
       // Bit 2 * isAllowed + holds is set for each kind of candidate present.
@@ -226,14 +243,13 @@ export class Growth {
         if (kinds & 4) verdict.choosing++;
         if (kinds & 1) verdict.withLabels++;
       } else if (kinds & 2) verdict.againstLabels++;
-      if (kinds && !this.isSuspect[place] && !(kinds & 8 && this.isConfirmed[place])) verdict.doubtful++;
     }
     return verdict;
   }
 
-  private isAcceptable({ agreeing, doubtful, choosing, withLabels, againstLabels }: Verdict): boolean {
+  private isAcceptable({ agreeing, choosing, withLabels, againstLabels }: Verdict): boolean {
     const { maySeed, isLenient } = this.stage;
-    const isSupported = agreeing >= this.pool.code.inner.dimension + this.margin || (doubtful === 0 && !isLenient);
+    const isSupported = agreeing >= this.pool.code.inner.dimension + this.margin;
     const isTied = choosing === 0 || withLabels > 0 || maySeed;
     return isSupported && isTied && againstLabels <= (isLenient ? withLabels / 4 : 0);
   }

@@ -2,23 +2,23 @@ import { rowReduce } from '../field/elimination.js';
 import type { Run } from '../recovery/run.js';
 import { BundleChecks } from './bundle-checks.js';
 import type { BundleCode } from './bundle-code.js';
-import { type Dependency, dependencies } from './null-space.js';
+import { type Dependency, denseSteps, dependencies } from './null-space.js';
 import type { BundleLists, Picks } from './pool.js';
 
 /** A codeword has one solution for each degree that its locator has to spare; a few are enough. */
 const MAX_SOLUTIONS = 32;
 
 /** Solves for a locator of the highest degree that the equations determine, then lower while solutions abound. */
-function solveKeyEquation(system: BundleChecks, mostLanes: number, run: Run): Dependency[] {
+function solveKeyEquation(system: BundleChecks, mostLanes: number, mostErrors: number, run: Run): Dependency[] {
   const { inner, surplus, unknowns, slots, lists } = system;
   const versions = Math.max(2, ...slots.map((slot) => lists.size(slot)));
-  let errors = Math.floor((mostLanes * surplus - unknowns) / (mostLanes + 1));
+  let errors = Math.min(mostErrors, Math.floor((mostLanes * surplus - unknowns) / (mostLanes + 1)));
   while (errors > 0) {
     const count = unknowns + errors + 1;
-    const checks = surplus - errors;
+    const checks = Math.min(surplus - errors, count + 4);
     const lanes = Math.min(mostLanes, Math.ceil(count / checks) + 1);
     run.statistics.localRecoveries++;
-    run.spend(count * count * checks * lanes * (inner.field.characteristic === 2 ? 0.25 : 2));
+    run.spend(denseSteps(inner.field, checks * lanes, count));
     const solutions = dependencies(inner.field, system.columns(checks, lanes, errors), checks * lanes, count);
     if (solutions.length <= MAX_SOLUTIONS) return solutions;
     errors -= Math.ceil((solutions.length - MAX_SOLUTIONS / 2) / versions);
@@ -59,9 +59,15 @@ function writeWeights(
  * and zeros elsewhere; different codewords use different options, so row reduction parts them.
  * The picks are proposals, to be checked by interpolation.
  */
-export function locateErrors(inner: BundleCode, lists: BundleLists, lanes: number, run: Run): Picks[] {
+export function locateErrors(
+  inner: BundleCode,
+  lists: BundleLists,
+  lanes: number,
+  run: Run,
+  mostErrors = Infinity,
+): Picks[] {
   const system = new BundleChecks(inner, lists, lists.receivedSlots(), lanes);
-  const solutions = solveKeyEquation(system, lanes, run);
+  const solutions = solveKeyEquation(system, lanes, mostErrors, run);
   if (solutions.length === 0) return [];
 
   const options = optionsOf(system);

@@ -9,6 +9,10 @@ export interface Dependency {
   readonly factors: Uint16Array;
 }
 
+/** About how many elementary steps `dependencies` takes. Odd primes have no SIMD kernel. */
+export const denseSteps = (field: Field, height: number, count: number): number =>
+  count * height * (128 + count * (field.characteristic === 2 ? 0.25 : 2));
+
 /** The dependencies over the field among columns of `height` elements, stored one after another. */
 export function dependencies(field: Field, columns: Uint16Array, height: number, count: number): Dependency[] {
   const matrix = new Uint16Array(columns.length);

@@ -12,6 +12,7 @@ import { type Assignment, commonGroup, groupsByPositions, mostUnknown } from './
 import { Growth } from './grow.js';
 import { Labelling } from './label.js';
 import { linkedSets } from './link.js';
+import { denseSteps } from './null-space.js';
 import { Pool } from './pool.js';
 
 /** Starts from which a codeword is grown, when the first ends in a mixture of versions. */
@@ -81,7 +82,7 @@ class Search {
     const { length, inner, field } = code;
     this.versions = Math.max(1, Math.ceil(lists.starts[length] / Math.max(1, received)));
     // Each version takes a pass over the bundles, and eliminations until most packets are labelled.
-    const elimination = (this.versions * inner.length) ** 3 * (field.characteristic === 2 ? 0.25 : 2);
+    const elimination = denseSteps(field, this.versions * inner.length, this.versions * inner.length);
     const eliminations = 8 * (length / inner.length + 8);
     run.allow((this.versions + 1) * (32 * length * inner.steps + eliminations * elimination));
   }
