@@ -7,7 +7,7 @@ import { Random } from '../../dist/base/random.js';
 import { designPackets, encodePackets, PacketDecoder } from '../../dist/packets.js';
 import { bestSeconds, publish, table } from '../support.js';
 
-const [DATA_PACKETS, PACKET_BYTES, LOSS, RUNS] = [8192, 1280, 0.035, 7];
+const [DATA_PACKETS, PACKET_BYTES, LOSS, RUNS] = [8192, 1280, 0.035, 15];
 const file = randomBytes(DATA_PACKETS * PACKET_BYTES);
 initSync(readFileSync(new URL(import.meta.resolve('raptorq/raptorq_bg.wasm'))));
 
@@ -16,15 +16,12 @@ function survivors(packets) {
   return packets.filter((_, i) => !lost.has(i));
 }
 
-/** Collects garbage between runs, so that none is charged for the one before. */
 async function timed(work) {
-  let [best, result] = [Infinity];
-  for (let run = 0; run < RUNS; run++) {
-    result = undefined;
-    globalThis.gc();
-    best = Math.min(best, await bestSeconds(() => (result = work()), 1));
-  }
-  return { megabytesPerSecond: file.length / 1e6 / best, result };
+  let result;
+  const seconds = await bestSeconds(() => {
+    result = work();
+  }, RUNS);
+  return { megabytesPerSecond: file.length / 1e6 / seconds, result };
 }
 
 async function measure(encode, decode) {

@@ -80,8 +80,7 @@ export function designPackets({ bytes, loss = 0.25, versions = 1, packetBytes = 
     throw new ListrecError('too-large', message, details);
   }
 
-  // Whole vectors of 16 bytes take the fastest kernel.
-  const width = 8 * Math.floor(packetBytes / 16);
+  const width = Math.floor(packetBytes / 2);
   const dataPackets = Math.ceil((bytes + FRAME_BYTES) / (2 * width));
   if (versions === 1 && loss <= MAX_TANNER_LOSS && dataPackets >= MIN_TANNER_PACKETS) {
     return designTanner(dataPackets, loss, width);

@@ -1,45 +1,45 @@
 import type { Code } from '../ael/any-code.js';
-import { SimdEngine } from '../engine/simd.js';
+import { bytesOf } from '../base/bytes.js';
+import { engineFor } from '../engine/choose.js';
+import { reedSolomonCode } from '../inner/inner-code.js';
 import { type ErasurePlan, planErasures } from '../tanner/erasure-plan.js';
 import type { TannerCode } from '../tanner/tanner-code.js';
 import { FRAME_BYTES, frameOf } from './framing.js';
 
 /** Past this many, solving densely costs more than waiting for another packet. */
 const MAX_INACTIVE = 512;
+const HORNER_CHECKS = 4;
 
 /** Whether the bytes of a framed file are the message of `code` as they stand. */
 export const suitsFileWord = (code: Code): code is TannerCode => code.type === 'tanner' && code.field.order === 65_536;
 
+function isZero(elements: Uint16Array): boolean {
+  let bits = 0;
+  for (let i = 0; i < elements.length; i++) bits |= elements[i];
+  return bits === 0;
+}
+
 /**
- * A word of an expander code, held in the engine's memory with its message first. The framed file
- * and the packets are then views of the same bytes, so each byte is copied once only.
+ * A word of an expander code, stored with its message first, so that the framed file and the packets
+ * are views of the same bytes. Touching new memory costs more than the arithmetic does, so the word is
+ * never copied whole: the engine sees one vertex at a time.
  */
 export class FileWord {
   /** The message: a frame, a file and padding. */
   readonly framed: Uint8Array;
-  private readonly engine: SimdEngine;
-  private readonly bytes: Uint8Array;
-  private readonly rowOf: Uint32Array;
+  /** The bytes of each position. */
+  readonly packets: Uint8Array[];
 
   constructor(private readonly code: TannerCode) {
-    const { length, width, messagePositions, graph, inner } = code;
-    this.rowOf = new Uint32Array(length).fill(length);
-    for (let row = 0; row < messagePositions.length; row++) this.rowOf[messagePositions[row]] = row;
-    for (let position = 0, row = messagePositions.length; position < length; position++) {
-      if (this.rowOf[position] === length) this.rowOf[position] = row++;
+    const { length, width, messagePositions } = code;
+    const size = 2 * width;
+    const buffer = new ArrayBuffer(length * size);
+    this.framed = new Uint8Array(buffer, 0, messagePositions.length * size);
+    this.packets = [];
+    for (let position = 0, message = 0, parity = messagePositions.length; position < length; position++) {
+      const row = message < messagePositions.length && messagePositions[message] === position ? message++ : parity++;
+      this.packets.push(new Uint8Array(buffer, row * size, size));
     }
-    // A plan has at most four rows for each check, and the engine stages it and the graph. Untouched room costs nothing.
-    const planRows = 4 * graph.vertexCount * inner.checks + MAX_INACTIVE;
-    const staging = 8 * length + 2 * inner.parityCheck.length + 2 ** 20;
-    this.engine = new SimdEngine(code.field, 2 * width * (length + planRows) + staging);
-    this.bytes = this.engine.allocate(2 * width * length);
-    this.framed = this.bytes.subarray(0, 2 * width * messagePositions.length);
-  }
-
-  /** The bytes of a position, as a view. */
-  packet(position: number): Uint8Array {
-    const size = 2 * this.code.width;
-    return new Uint8Array(this.bytes.buffer, this.bytes.byteOffset + this.rowOf[position] * size, size);
   }
 
   /** Makes this the codeword that carries a file. */
@@ -57,30 +57,36 @@ export class FileWord {
     return this.apply(plan) ? 'filled' : 'conflict';
   }
 
-  /** Runs a plan in place, and returns whether the result is a codeword. */
+  /** Runs a plan whose edges hold zeros. It fills them in only if that gives a codeword, and returns whether it does. */
   private apply(plan: ErasurePlan): boolean {
-    const { engine, rowOf, bytes } = this;
-    const { width, graph, inner } = this.code;
-    const symbols = new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2);
+    const { field, width } = this.code;
     const rows = new Uint16Array(plan.rowCount * width);
-    const syndromes = rows.subarray(0, plan.syndromeRows * width);
-    engine.syndromes(
-      syndromes,
-      symbols,
-      width,
-      graph.edgeAt.map((edge) => rowOf[edge]),
-      inner,
-    );
-    engine.multiplyAdd(rows, width, plan.program);
+    this.writeSyndromes(rows);
+    engineFor(field).multiplyAdd(rows, width, plan.program);
+    if (!isZero(rows.subarray(0, plan.syndromeRows * width))) return false;
+    const free = new Set(plan.free);
     for (const [i, edge] of plan.solved.entries()) {
-      const [to, from] = [rowOf[edge] * width, (plan.syndromeRows + i) * width];
-      for (let lane = 0; lane < width; lane++) symbols[to + lane] ^= rows[from + lane];
+      const row = plan.syndromeRows + i;
+      if (!free.has(edge)) this.packets[edge].set(bytesOf(rows.subarray(row * width, (row + 1) * width)));
     }
-    return isZero(syndromes);
+    return true;
   }
-}
 
-function isZero(elements: Uint16Array): boolean {
-  for (let i = 0; i < elements.length; i++) if (elements[i] !== 0) return false;
-  return true;
+  private writeSyndromes(rows: Uint16Array): void {
+    const { packets } = this;
+    const { field, width, graph, inner } = this.code;
+    const { degree, edgeAt } = graph;
+    // Fewer Reed-Solomon checks are the first of the four that the fastest kernel computes.
+    const isFewer = inner.type === 'reed-solomon' && inner.checks < HORNER_CHECKS && degree >= HORNER_CHECKS;
+    const local = isFewer ? reedSolomonCode(field, degree, HORNER_CHECKS) : inner;
+    const syndrome = new Uint16Array(local.checks * width);
+    const symbols = new Uint16Array(degree * width);
+    const gathered = bytesOf(symbols);
+    const inOrder = Uint32Array.from({ length: degree }, (_, i) => i);
+    for (let vertex = 0; vertex < graph.vertexCount; vertex++) {
+      for (let i = 0; i < degree; i++) gathered.set(packets[edgeAt[vertex * degree + i]], 2 * i * width);
+      engineFor(field).syndromes(syndrome, symbols, width, inOrder, local);
+      rows.set(syndrome.subarray(0, inner.checks * width), vertex * inner.checks * width);
+    }
+  }
 }

@@ -21,16 +21,14 @@ const elementBytes = (code: Code): number => (code.field.order > 256 ? 2 : 1);
 /** Every packet of a file, in order. Their bytes are views of one new buffer. */
 export function encodePackets(description: PacketDescription | Code, file: Uint8Array): Packet[] {
   const code = codeOf(description);
-  const numbered = (packet: (number: number) => Uint8Array): Packet[] =>
-    Array.from({ length: code.length }, (_, number) => ({ number, bytes: packet(number) }));
-  if (suitsFileWord(code)) {
-    const word = new FileWord(code).encode(file);
-    return numbered((number) => word.packet(number));
-  }
+  if (suitsFileWord(code)) return new FileWord(code).encode(file).packets.map((bytes, number) => ({ number, bytes }));
   const word = encodeFile(code, file);
   const bytes = elementBytes(code) === 2 ? bytesOf(word) : Uint8Array.from(word);
   const size = bytes.length / code.length;
-  return numbered((number) => bytes.subarray(number * size, (number + 1) * size));
+  return Array.from({ length: code.length }, (_, number) => ({
+    number,
+    bytes: bytes.subarray(number * size, (number + 1) * size),
+  }));
 }
 
 /** Collects packets in any order, with duplicates, conflicts and forgeries, and finds the files among them. */
@@ -72,8 +70,8 @@ export class PacketDecoder {
       return this;
     }
     // Once filled, the word may have been handed out as a file.
-    const copy = this.word && !this.isWordFilled ? this.word.packet(number) : new Uint8Array(bytes.length);
-    if (this.word && this.isWordFilled && !equalBytes(this.word.packet(number), bytes)) this.hasConflicts = true;
+    const copy = this.word && !this.isWordFilled ? this.word.packets[number] : new Uint8Array(bytes.length);
+    if (this.word && this.isWordFilled && !equalBytes(this.word.packets[number], bytes)) this.hasConflicts = true;
     copy.set(bytes);
     this.versions[number] = [copy];
     this.receivedCount++;
@@ -91,8 +89,8 @@ export class PacketDecoder {
     if (word && !this.hasConflicts) {
       const outcome = this.isWordFilled ? 'filled' : word.fill(this.missing());
       if (outcome === 'too-few') return [];
-      const file = outcome === 'filled' && unframe(word.framed);
-      this.isWordFilled = Boolean(file);
+      this.isWordFilled = outcome === 'filled';
+      const file = this.isWordFilled && unframe(word.framed);
       if (file) return [file];
     }
     return filesOf(code, recover(code, this.lists(), { ...options, errors: true }).codewords);
