@@ -14,16 +14,21 @@ export class BundleChecks {
   readonly unknownSlots: number[] = [];
   /** The option that each unknown stands for, as its id in the pool. */
   readonly unknownIds: number[] = [];
+  /** The slots used, those with the fewest options first. */
   readonly slots: number[];
 
-  /** Leaves out each slot of `slots` that would bring `worth` unknowns or more: it costs more than it checks. */
+  /** Leaves out each spare slot that would bring `worth` unknowns or more: it costs more than it checks. */
   constructor(
     readonly inner: BundleCode,
     readonly lists: BundleLists,
     slots: readonly number[],
     worth: number,
   ) {
-    this.slots = slots.filter((slot) => lists.size(slot) <= Math.min(worth, MAX_OPTIONS));
+    this.slots = slots
+      .toSorted((a, b) => lists.size(a) - lists.size(b))
+      .filter(
+        (slot, rank) => lists.size(slot) <= (rank < inner.dimension ? MAX_OPTIONS : Math.min(worth, MAX_OPTIONS)),
+      );
     this.surplus = this.slots.length - inner.dimension;
     for (const slot of this.slots) {
       for (let option = lists.starts[slot] + 1; option < lists.starts[slot + 1]; option++) {

@@ -29,7 +29,7 @@ function solveKeyEquation(system: BundleChecks, mostLanes: number, mostErrors: n
 /** Every option of a system, those of contested slots first: they are what tells codewords apart. */
 function optionsOf({ slots, lists }: BundleChecks): { slot: number; id: number }[] {
   return slots
-    .toSorted((a, b) => lists.size(b) - lists.size(a))
+    .toReversed()
     .flatMap((slot) => [...lists.ids.subarray(lists.starts[slot], lists.starts[slot + 1])].map((id) => ({ slot, id })));
 }
 

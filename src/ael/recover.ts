@@ -71,6 +71,8 @@ class Search {
   private solved = 0;
   /** The candidates of an average packet that has any. */
   private readonly versions: number;
+  /** The default budget of each kind of search. */
+  private readonly allowance: number;
 
   constructor(
     private readonly code: AelCode,
@@ -84,7 +86,7 @@ class Search {
     // Each version takes a pass over the bundles, and eliminations until most packets are labelled.
     const elimination = denseSteps(field, this.versions * inner.length, this.versions * inner.length);
     const eliminations = 8 * (length / inner.length + 8);
-    run.allow((this.versions + 1) * (32 * length * inner.steps + eliminations * elimination));
+    this.allowance = (this.versions + 1) * (32 * length * inner.steps + eliminations * elimination);
   }
 
   misses(word: Uint16Array): number {
@@ -96,6 +98,7 @@ class Search {
   /** Recovery from erasures: each linked set of bundles is one class of the outer code. */
   findFitting(): void {
     const { code, lists, run } = this;
+    run.allow(this.allowance);
     const labelling = new Labelling(new Pool(code, lists), run, this.onSolved);
     const sets = linkedSets(code, lists).sort((a, b) => a.length - b.length);
     const choices: Assignment[][] = [];
@@ -118,6 +121,8 @@ class Search {
    */
   findMissed(): void {
     const { code, lists, run } = this;
+    run.allow(this.allowance);
+    run.leaveOpen('a search for codewords that some lists miss is never proved complete');
     for (let known = -1; known < run.codewords.length; ) {
       known = run.codewords.length;
       const isNew = new Uint8Array(lists.starts[code.length]);
@@ -209,19 +214,16 @@ export function recoverAel(code: AelCode, lists: Lists, options: RecoverOptions 
   const received = code.length - erased;
   const search = new Search(code, lists, options, run, received);
   const { shortBundles, lacking } = countShortfall(code, lists);
-  run.attempt(() => {
-    if (lacking > mostUnknown(code)) {
-      const [short, all] = [shortBundles, code.length].map(formatCount);
-      run.leaveOpen(
-        `too few packets: with ${formatCount(received)} of ${all}, ${short} bundles are short of the ${code.inner.dimension} that each needs`,
-      );
-      return;
-    }
-    search.findFitting();
-    if (!options.errors) return;
-    run.leaveOpen('a search for codewords that some lists miss is never proved complete');
-    search.findMissed();
-  });
+  if (lacking > mostUnknown(code)) {
+    const [kept, all, short] = [received, code.length, shortBundles].map(formatCount);
+    const { dimension } = code.inner;
+    run.leaveOpen(
+      `too few packets: with ${kept} of ${all}, ${short} bundles are short of the ${dimension} that each needs`,
+    );
+  } else {
+    run.attempt(() => search.findFitting());
+    if (options.errors) run.attempt(() => search.findMissed());
+  }
   options.onProgress?.(1);
 
   const { codewords } = run;

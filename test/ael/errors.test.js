@@ -32,7 +32,7 @@ test.each([
   { count: 4, damage: 'forged', chance: 0.12, width: 16, length: 128 },
 ])('$count version(s), $chance of the packets $damage %#', ({ count, damage, chance, kept = 1, isNear, ...shape }) => {
   const code = aelCode(shape);
-  const random = new Random(Number(process.env.SEED ?? 1));
+  const random = new Random(count);
   const words = isNear ? nearWords(code, count, random) : randomWords(code, count);
   const change = (packet) => (random.unit() < chance ? damages[damage](code, random, packet) : [packet]);
   const lists = mix(code, words, share(code, kept, random), change);
@@ -48,7 +48,7 @@ test.each([
   [2, 0.6],
   [1, 1],
 ])('finds nothing for %i version(s) with %d of the packets forged', (count, chance) => {
-  const code = aelCode();
+  const code = aelCode({ length: 64 });
   const random = new Random(3);
   const change = (packet) => (random.unit() < chance ? damages.forged(code, random) : [packet]);
   const lists = mix(code, randomWords(code, count), share(code, 1, random), change);

@@ -1,6 +1,7 @@
 import { sha256 } from '#sha256';
 import { AelCode } from '../../src/ael/ael-code.js';
 import { bytesOf, toHex } from '../../src/base/bytes.js';
+import { Random } from '../../src/base/random.js';
 import { Field } from '../../src/field/field.js';
 import { ListsBuilder } from '../../src/recovery/lists.js';
 
@@ -9,6 +10,8 @@ export const aelCode = ({ order = 65536, ...rest } = {}) =>
 
 /** Words as sorted digests, so that a failure prints little. */
 export const digests = (words) => words.map((word) => toHex(sha256(bytesOf(word))).slice(0, 12)).sort();
+
+export const randomFile = (size, seed = 1) => Uint8Array.from(new Random(seed).elements(size, 256));
 
 export const randomWords = (code, count) => Array.from({ length: count }, (_, i) => code.randomCodeword(i + 1));
 
