@@ -29,6 +29,7 @@ interface AelDescription extends Described {
   readonly degree: number;
   readonly rate: number;
   readonly seed: number;
+  readonly outer?: { readonly degree: number; readonly checks: number };
 }
 
 /** All that a receiver needs to know: plain data that survives JSON, and a code file that the commands read. */

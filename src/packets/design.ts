@@ -1,5 +1,5 @@
 import { estimateAgreement } from '../ael/estimate.js';
-import { shapeOrError } from '../ael/shape.js';
+import { type AelShape, outerVertices, shapeOrError } from '../ael/shape.js';
 import { ListrecError, requireInteger } from '../base/errors.js';
 import { formatBytes, formatShare } from '../base/text.js';
 import { Field } from '../field/field.js';
@@ -28,6 +28,10 @@ const MIN_TANNER_PACKETS = 1024;
 /** Peeling, with a little inactivation, safely fills this many lost packets for each check. */
 const TANNER_EFFICIENCY = 0.8;
 const MIN_AEL_PACKETS = 32;
+const MIN_AEL_DEGREE = 8;
+/** For small packets, whose bundles are often short. Its encoder is slow to set up past this many vertices. */
+const STRONG_OUTER = { degree: 32, checks: 4 };
+const MAX_STRONG_VERTICES = 2 ** 14;
 
 /** The shortest expander code for `dataPackets` that has the checks for the loss, at most four at a vertex. */
 function designTanner(dataPackets: number, loss: number, width: number): PacketDescription {
@@ -46,24 +50,38 @@ function designTanner(dataPackets: number, loss: number, width: number): PacketD
   return { ...COMMON, type: 'tanner', width, graph, inner: { type: 'reed-solomon', checks } };
 }
 
-/** The shortest capacity-approaching code, to within a hundredth, that is estimated to do. */
-function designCapacity({ bytes, loss, versions, packetBytes }: Required<PacketGoal>): PacketDescription | undefined {
+/** The shortest capacity-approaching code of at most that degree, to within a hundredth, that is estimated to do. */
+function shortestAel(
+  goal: Required<PacketGoal>,
+  mostDegree: number,
+  outer?: AelShape['outer'],
+): PacketDescription | undefined {
+  const { bytes, loss, versions, packetBytes } = goal;
   const field = Field.of(COMMON.field.order);
   const elements = Math.floor(packetBytes / 2);
   const needed = Math.ceil((bytes + FRAME_BYTES) / 2);
   const shortest = Math.max(MIN_AEL_PACKETS, Math.ceil(needed / elements / (1 - loss)));
-  // Symbols of a few lanes give the checks that tell versions apart.
-  const mostDegree = Math.min(256, Math.floor(elements / Math.min(versions > 1 ? 4 : 1, elements / 32)));
-  for (let length = shortest; length <= 4 * shortest + 1024; length = Math.ceil(1.01 * length)) {
+  for (let length = shortest; length <= 8 * shortest + 1024; length = Math.ceil(1.01 * length)) {
     const width = Math.floor(elements / Math.min(length, mostDegree));
     const degree = Math.min(length, Math.floor(elements / width));
     const rate = Math.ceil((1e4 * Math.ceil(needed / width)) / (length * degree) + 1e-6) / 1e4;
-    const shape = shapeOrError({ field, width, length, degree, rate });
-    if (shape instanceof ListrecError) {
-      if (shape.code === 'too-large') return undefined;
-    } else if ((estimateAgreement(shape, versions) ?? Infinity) <= 1 - loss) {
-      return { ...COMMON, type: 'ael', width, length, degree, rate, seed: 1 };
+    const shape = shapeOrError({ field, width, length, degree, rate, outer });
+    if (shape instanceof ListrecError || (outer && outerVertices(shape) > MAX_STRONG_VERTICES)) continue;
+    if ((estimateAgreement(shape, versions) ?? Infinity) <= 1 - loss) {
+      return { ...COMMON, type: 'ael', width, length, degree, rate, seed: 1, ...(outer && { outer }) };
     }
+  }
+  return undefined;
+}
+
+/** The highest degree wastes least. Lower ones suit long files, and many versions in small packets. */
+function designCapacity(goal: Required<PacketGoal>): PacketDescription | undefined {
+  const elements = Math.floor(goal.packetBytes / 2);
+  // Symbols of a few lanes give the checks that tell versions apart.
+  const highest = Math.min(256, goal.versions > 1 ? Math.max(32, elements / 4) : elements);
+  for (let degree = Math.floor(highest); degree >= MIN_AEL_DEGREE; degree >>= 1) {
+    const description = shortestAel(goal, degree) ?? shortestAel(goal, degree, STRONG_OUTER);
+    if (description) return description;
   }
   return undefined;
 }
