@@ -48,7 +48,7 @@ export class Batch {
       bundle,
       block: this.blocks.subarray(i * blockElements, (i + 1) * blockElements),
     }));
-    this.run.spend(done.length * this.inner.steps);
+    this.run.spend((done.length + 4) * this.inner.steps);
     return done;
   }
 }

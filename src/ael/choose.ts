@@ -2,7 +2,7 @@ import type { Run } from '../recovery/run.js';
 import { BundleChecks } from './bundle-checks.js';
 import type { BundleCode } from './bundle-code.js';
 import { choicesPerElement } from './estimate.js';
-import { binaryDependencies, type Dependency, denseSteps, dependencies } from './null-space.js';
+import { binaryDependencies, binarySteps, type Dependency, denseSteps, dependencies } from './null-space.js';
 import type { BundleLists, Picks } from './pool.js';
 
 /** The unknowns that the check of one surplus slot can settle. */
@@ -25,7 +25,7 @@ function solve(system: BundleChecks, run: Run): Dependency[] {
   const lanes = Math.min(width, Math.ceil(wanted / checks));
   const height = checks * lanes;
   run.statistics.localRecoveries++;
-  run.spend(isBinary ? count * height * (8 + count / 8) : denseSteps(field, height, count));
+  run.spend(isBinary ? binarySteps(height, count) : denseSteps(field, height, count));
   const columns = system.columns(checks, lanes, 0);
   return isBinary ? binaryDependencies(columns, height, count) : dependencies(field, columns, height, count);
 }

@@ -193,16 +193,7 @@ export class Growth {
 
   /** A contested bundle that no labelled packet ties to the others waits for a stage that may seed. */
   private isDue(bundle: number, lists: BundleLists): boolean {
-    if (this.stage.maySeed || lists.settled === lists.received) return true;
-    const { code, starts, isAllowed, symbols } = this.pool;
-    return lists.receivedSlots().some((slot) => {
-      const place = code.placeOf(bundle, slot);
-      for (let candidate = starts[place]; candidate < starts[place + 1]; candidate++) {
-        if (!isAllowed[candidate] && !this.pool.holds(candidate, slot, symbols, lists.ids[lists.starts[slot]]))
-          return true;
-      }
-      return false;
-    });
+    return this.stage.maySeed || lists.settled === lists.received || this.pool.isTied(bundle, lists);
   }
 
   /** Sets of slots that may well hold no miss: just enough of the likeliest, and all of the fullest packets. */

@@ -14,6 +14,13 @@ const MAX_DEPTH = 256;
 const MAX_STALLS = 8;
 const MAX_KEPT_ELEMENTS = 2 ** 29;
 
+interface Stage {
+  /** The most combinations that a bundle may try. */
+  readonly limit: number;
+  /** If given, a bundle may choose only if it is tied to the labels made since this mark. */
+  readonly tiedTo?: number;
+}
+
 /** What a sweep over the pending bundles came to. `fork` is a bundle with several codewords; it is still pending. */
 type Sweep = { pending: number[]; fork?: { bundle: number; options: Picks[] } } | 'contradiction';
 
@@ -42,7 +49,7 @@ export class Labelling {
     const { pool, run } = this;
     const found: Assignment[] = [];
     let stalls = 0;
-    this.explore(bundles, 0, () => {
+    this.explore(bundles, 0, 0, () => {
       const assignment = this.word.assignment(bundles);
       run.spend(assignment.symbols.length * (found.length + 1));
       if (bundles.length * pool.code.inner.dimension - assignment.positions.length > mostUnknown(pool.code)) {
@@ -59,36 +66,41 @@ export class Labelling {
     return found;
   }
 
-  /** Follows every branch to its end. Like `onLeaf`, it returns whether the search is to go on. */
-  private explore(bundles: readonly number[], depth: number, onLeaf: () => boolean): boolean {
+  /**
+   * Follows every branch to its end. Like `onLeaf`, it returns whether the search is to go on.
+   * Bundles tied to the last fork, at `forkMark`, come first: any other would fork again on the same versions.
+   */
+  private explore(bundles: readonly number[], depth: number, forkMark: number, onLeaf: () => boolean): boolean {
     const { pool } = this;
-    const usualLimit = depth < MAX_DEPTH ? Math.min(LAST_RESORT_LIMIT, Math.max(16, pool.longestList ** 2)) : 1;
+    const limit = depth < MAX_DEPTH ? Math.min(LAST_RESORT_LIMIT, Math.max(16, pool.longestList ** 2)) : 1;
+    const stages: Stage[] = [{ limit }];
+    if (depth > 0) stages.unshift({ limit, tiedTo: forkMark });
+    if (depth < MAX_DEPTH) stages.push({ limit: LAST_RESORT_LIMIT });
     let pending = bundles;
-    for (let limit = usualLimit; pending.length > 0; ) {
-      const sweep = this.sweep(pending, limit);
+    for (let stage = 0; stage < stages.length && pending.length > 0; ) {
+      const sweep = this.sweep(pending, stages[stage]);
       if (sweep === 'contradiction') return true;
       const { fork } = sweep;
       if (fork) {
         return fork.options.every((picks) => {
           const { mark } = pool;
           this.run.statistics.branches++;
+          this.run.spend(sweep.pending.length);
           this.take(fork.bundle, picks);
-          const goesOn = this.explore(sweep.pending, depth + 1, onLeaf);
+          const goesOn = this.explore(sweep.pending, depth + 1, mark, onLeaf);
           pool.undo(mark);
           return goesOn;
         });
       }
-      const isStalled = sweep.pending.length === pending.length;
+      stage = sweep.pending.length < pending.length ? 0 : stage + 1;
       pending = sweep.pending;
-      if (isStalled && (limit === LAST_RESORT_LIMIT || depth >= MAX_DEPTH)) break;
-      limit = isStalled ? LAST_RESORT_LIMIT : usualLimit;
     }
     for (const bundle of pending) this.word.setUnsolved(bundle, pool.listsOf(bundle));
     return onLeaf();
   }
 
   /** Solves what it can, up to the first fork. */
-  private sweep(bundles: readonly number[], limit: number): Sweep {
+  private sweep(bundles: readonly number[], { limit, tiedTo }: Stage): Sweep {
     const { pool, batch } = this;
     const { dimension } = pool.code.inner;
     const failures: number[] = [];
@@ -96,16 +108,19 @@ export class Labelling {
     for (const [i, bundle] of bundles.entries()) {
       this.run.spend(pool.steps);
       let lists = pool.listsOf(bundle);
-      const isHard = () => lists.settled < dimension && lists.received >= dimension;
-      if (isHard() && !batch.isEmpty) {
+      const needsChoice = () =>
+        lists.settled < dimension &&
+        lists.received >= dimension &&
+        (tiedTo === undefined || pool.isTied(bundle, lists, tiedTo));
+      if (!batch.isEmpty && needsChoice()) {
         if (!this.flush()) return 'contradiction';
         lists = pool.listsOf(bundle);
       }
-      if (isHard()) {
+      if (needsChoice()) {
         const options = this.choose(lists, limit, failures);
         if (options?.length === 0) return 'contradiction';
         if (options && options.length > 1)
-          return { pending: [...bundles.slice(i), ...pending], fork: { bundle, options } };
+          return { pending: bundles.slice(i).concat(pending), fork: { bundle, options } };
         if (options) this.take(bundle, options[0]);
         lists = pool.listsOf(bundle);
       }

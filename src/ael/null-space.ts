@@ -9,9 +9,15 @@ export interface Dependency {
   readonly factors: Uint16Array;
 }
 
+/** What any elimination costs to set up. */
+const FIXED_STEPS = 2 ** 16;
+
+/** About how many elementary steps `binaryDependencies` takes. */
+export const binarySteps = (height: number, count: number): number => FIXED_STEPS + count * height * (16 + count / 8);
+
 /** About how many elementary steps `dependencies` takes. Odd primes have no SIMD kernel. */
 export const denseSteps = (field: Field, height: number, count: number): number =>
-  count * height * (128 + count * (field.characteristic === 2 ? 0.25 : 2));
+  FIXED_STEPS + count * height * (128 + count * (field.characteristic === 2 ? 0.25 : 2));
 
 /** The dependencies over the field among columns of `height` elements, stored one after another. */
 export function dependencies(field: Field, columns: Uint16Array, height: number, count: number): Dependency[] {

@@ -61,6 +61,8 @@ export class Pool {
   private readonly width: number;
   private readonly lists: BundleLists;
   private readonly rejected: number[] = [];
+  /** Where each rejected candidate stands in `rejected`. */
+  private readonly rejectedAt: Uint32Array;
 
   /** Takes the candidates of `lists` that `isTaken` accepts, by their number there. */
   constructor(
@@ -79,8 +81,9 @@ export class Pool {
     }
     this.width = width;
     this.count = taken.length;
-    this.steps = 4 * degree * Math.ceil(1 + this.count / code.length);
+    this.steps = 256 + 4 * degree * Math.ceil(1 + this.count / code.length);
     this.isAllowed = new Uint8Array(this.count).fill(1);
+    this.rejectedAt = new Uint32Array(this.count);
     this.symbols = new Uint16Array(this.count * code.width);
     this.lists = new BundleLists(degree, this.symbols);
     for (let first = 0; first < this.count; first += 32)
@@ -145,11 +148,25 @@ export class Pool {
       if (this.holds(candidate, slot, source, at)) isHeld = true;
       else {
         isAllowed[candidate] = 0;
-        rejected.push(candidate);
+        this.rejectedAt[candidate] = rejected.push(candidate) - 1;
       }
     }
     if (!isHeld) this.undo(mark);
     return isHeld;
+  }
+
+  /** Whether a candidate rejected since `mark` would have given a bundle, whose lists these are, another option. */
+  isTied(bundle: number, lists: BundleLists, mark = 0): boolean {
+    const { code, starts, isAllowed, rejectedAt, symbols } = this;
+    for (let slot = 0; slot < code.inner.length; slot++) {
+      if (lists.size(slot) === 0) continue;
+      const place = code.placeOf(bundle, slot);
+      for (let candidate = starts[place]; candidate < starts[place + 1]; candidate++) {
+        if (isAllowed[candidate] || rejectedAt[candidate] < mark) continue;
+        if (!this.holds(candidate, slot, symbols, lists.ids[lists.starts[slot]])) return true;
+      }
+    }
+    return false;
   }
 
   /** A point that `undo` can return to. */

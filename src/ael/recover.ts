@@ -12,7 +12,7 @@ import { type Assignment, commonGroup, groupsByPositions, mostUnknown } from './
 import { Growth } from './grow.js';
 import { Labelling } from './label.js';
 import { linkedSets } from './link.js';
-import { denseSteps } from './null-space.js';
+import { binarySteps, denseSteps } from './null-space.js';
 import { Pool } from './pool.js';
 
 /** Starts from which a codeword is grown, when the first ends in a mixture of versions. */
@@ -71,8 +71,6 @@ class Search {
   private solved = 0;
   /** The candidates of an average packet that has any. */
   private readonly versions: number;
-  /** The default budget of each kind of search. */
-  private readonly allowance: number;
 
   constructor(
     private readonly code: AelCode,
@@ -81,12 +79,7 @@ class Search {
     private readonly run: Run,
     received: number,
   ) {
-    const { length, inner, field } = code;
-    this.versions = Math.max(1, Math.ceil(lists.starts[length] / Math.max(1, received)));
-    // Each version takes a pass over the bundles, and eliminations until most packets are labelled.
-    const elimination = denseSteps(field, this.versions * inner.length, this.versions * inner.length);
-    const eliminations = 8 * (length / inner.length + 8);
-    this.allowance = (this.versions + 1) * (32 * length * inner.steps + eliminations * elimination);
+    this.versions = Math.max(1, Math.ceil(lists.starts[code.length] / Math.max(1, received)));
   }
 
   misses(word: Uint16Array): number {
@@ -98,7 +91,7 @@ class Search {
   /** Recovery from erasures: each linked set of bundles is one class of the outer code. */
   findFitting(): void {
     const { code, lists, run } = this;
-    run.allow(this.allowance);
+    this.allow(code.field.characteristic === 2);
     const labelling = new Labelling(new Pool(code, lists), run, this.onSolved);
     const sets = linkedSets(code, lists).sort((a, b) => a.length - b.length);
     const choices: Assignment[][] = [];
@@ -121,7 +114,7 @@ class Search {
    */
   findMissed(): void {
     const { code, lists, run } = this;
-    run.allow(this.allowance);
+    this.allow(false);
     run.leaveOpen('a search for codewords that some lists miss is never proved complete');
     for (let known = -1; known < run.codewords.length; ) {
       known = run.codewords.length;
@@ -140,6 +133,15 @@ class Search {
       const isWider = isNeeded.some((needed, id) => needed > isNew[id]);
       if (run.codewords.length === known && isWider && isNeeded.includes(0)) this.growFrom(isNeeded);
     }
+  }
+
+  /** Each version takes a pass over the bundles, and eliminations until most packets are labelled. */
+  private allow(isBinary: boolean): void {
+    const { length, inner, field } = this.code;
+    const unknowns = this.versions * inner.length;
+    const elimination = isBinary ? binarySteps(unknowns / 8, unknowns) : denseSteps(field, unknowns, unknowns);
+    const eliminations = 8 * (length / inner.length + 8);
+    this.run.allow((this.versions + 1) * (32 * length * inner.steps + eliminations * elimination));
   }
 
   private readonly onSolved = (): void => {

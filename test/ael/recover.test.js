@@ -170,3 +170,10 @@ test('bundles that share no packet are separate classes, which only the outer co
   const { statistics } = expectExactly(code, lists, [base, changed]);
   expect(statistics.classes).toBeGreaterThan(1);
 });
+
+test('where two bundles seldom share a packet, each version is still one branch', () => {
+  const code = aelCode({ length: 3000, degree: 16, rate: 0.3 });
+  const words = randomWords(code, 4);
+  const { statistics } = expectExactly(code, mix(code, words, share(code, 0.75, new Random(1))), words);
+  expect(statistics.branches).toBe(4);
+});
