@@ -1,10 +1,19 @@
+import { writeFileSync } from 'node:fs';
 import { repair } from 'listrec';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/base/random.js';
+import { sandbox } from '../../test/support/cli.js';
 import { press, saved, slide, upload, usePlayground } from './fixtures.js';
 import { verdict } from './support.js';
 
 const open = usePlayground();
+
+/** Megabytes reach the browser much faster by path. */
+function onDisk(bytes) {
+  const path = sandbox().path('large');
+  writeFileSync(path, bytes);
+  return path;
+}
 
 test('rebuilds the picture from the very copies that it shows', async () => {
   const page = await open('repair');
@@ -33,10 +42,11 @@ test('a run that is overtaken is ended, and the last settings win', async () => 
   const page = await open('repair');
   await verdict(page, 'experiment');
   const [worker] = page.workers();
-  await slide(page, { Copies: 5, 'Scattered bytes': 25, 'Lost sectors': 40, 'Sidecar size': 1 });
+  await slide(page, { Copies: 5 });
+  await page.setInputFiles('#own-file', onDisk(new Uint8Array(8 * 2 ** 20).fill(1)));
   await page.getByText('Copy 5').waitFor();
-  const easier = { Copies: 2, 'Scattered bytes': 0, 'Lost sectors': 0, 'One burst': 0 };
-  await slide(page, easier);
+  await slide(page, { Copies: 2, 'Scattered bytes': 0, 'Lost sectors': 0, 'One burst': 0 });
+  await press(page, 'Back to the picture');
   expect((await verdict(page, 'experiment')).tone).toBe('good');
   await expect.poll(() => page.workers().includes(worker)).toBe(false);
   expect(await page.locator('#copies figcaption span').allInnerTexts()).toEqual([
@@ -56,7 +66,7 @@ test("takes the user's own file, also with a damaged sidecar, up to the limit", 
   expect(await page.innerText('#copies')).toContain('KiB, damaged');
   expect((await saved(page, 'own.dat')).equals(own)).toBe(true);
 
-  await page.setInputFiles('#own-file', upload('large', new Uint8Array(16 * 2 ** 20 + 1)));
+  await page.setInputFiles('#own-file', onDisk(new Uint8Array(16 * 2 ** 20 + 1)));
   expect((await verdict(page, 'experiment')).text).toMatch(/^Too large.*16\sMiB/s);
   expect(await page.locator('#copies canvas').count()).toBe(0);
   await press(page, 'Back to the picture');

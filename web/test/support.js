@@ -16,7 +16,10 @@ function findChromium() {
 
 /** A headless browser, and the static build served on loopback. It is served from a subfolder, as a host might. */
 export async function launchPlayground() {
-  const browser = await chromium.launch({ executablePath: findChromium(), args: [...QUIET, '--disable-gpu'] });
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: [...QUIET, '--disable-gpu', '--disable-lcd-text'],
+  });
   const root = fileURLToPath(new URL('..', import.meta.url));
   const server = await preview({ root, base: '/playground/', preview: { host: '127.0.0.1', port: 0 } });
   return { browser, url: server.resolvedUrls.local[0], close: () => Promise.all([browser.close(), server.close()]) };
