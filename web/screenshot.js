@@ -4,11 +4,13 @@ import { launchPlayground, verdict } from './test/support.js';
 
 const { browser, url, close } = await launchPlayground();
 try {
-  const page = await browser.newPage({ viewport: { width: 1080, height: 832 }, colorScheme: 'light' });
+  const page = await browser.newPage({ viewport: { width: 1100, height: 836 }, colorScheme: 'light', bypassCSP: true });
   await page.goto(url);
   const { tone, text } = await verdict(page, 'experiment');
   if (tone !== 'good') throw new Error(`The opening repair fails: ${text}`);
-  await page.screenshot({ path: fileURLToPath(new URL('../docs/playground.png', import.meta.url)) });
+  const path = fileURLToPath(new URL('../docs/playground.png', import.meta.url));
+  // Smoothed noise hardly compresses.
+  await page.screenshot({ path, style: 'canvas { image-rendering: pixelated }' });
 } finally {
   await close();
 }

@@ -5,14 +5,23 @@ import type { Step } from './replay.js';
 const RING_RADIUS = 252;
 const LABEL_RADIUS = 287;
 const VERTEX_RADIUS = 17;
-const CLASS_COLOURS = 5;
+const CLASS_COLOURS = 4;
+
+/** The classes that spread, those that gain the most edges first. */
+function classesByGrowth(steps: readonly Step[]): number[] {
+  const gains = new Map<number, number>();
+  for (const { event, edges } of steps) {
+    if (event.type === 'spread') gains.set(event.class, (gains.get(event.class) ?? 0) + edges.length);
+  }
+  return [...gains].sort(([, a], [, b]) => b - a).map(([id]) => id);
+}
 
 /** The graph on a ring: vertices round it, edges as arcs across it. */
 export class GraphDrawing {
   private readonly edges: SVGElement[];
   private readonly vertices: SVGElement[];
-  /** Classes take colours in order of appearance, and keep them. */
-  private readonly colourOf = new Map<number, number>();
+  /** A class keeps one colour throughout, by its place here. */
+  private readonly ranking: number[];
 
   constructor(
     root: SVGElement,
@@ -20,10 +29,7 @@ export class GraphDrawing {
     steps: readonly Step[],
     onPick: (vertex: number) => void,
   ) {
-    for (const { event } of steps) {
-      if (event.type === 'spread' && !this.colourOf.has(event.class))
-        this.colourOf.set(event.class, this.colourOf.size);
-    }
+    this.ranking = classesByGrowth(steps);
     const { ends, lists, vertices } = recording;
     this.edges = lists.map((_, edge) => svg('path', { d: this.arc(ends[2 * edge], ends[2 * edge + 1]) }));
     this.vertices = vertices.map((_, vertex) => {
@@ -41,7 +47,7 @@ export class GraphDrawing {
 
   show({ scene, event, edges, vertex: active }: Step, inspected: number): void {
     for (const [edge, path] of this.edges.entries()) {
-      const colour = (this.colourOf.get(scene.classOf[edge]) ?? 0) % CLASS_COLOURS;
+      const colour = this.ranking.indexOf(scene.classOf[edge]) % CLASS_COLOURS;
       path.setAttribute('class', `edge ${scene.edges[edge]} colour-${colour}`);
       path.classList.toggle('unlisted', this.recording.lists[edge].length === 0);
       path.classList.toggle('active', active !== undefined && edges.includes(edge));

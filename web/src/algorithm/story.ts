@@ -24,7 +24,7 @@ function tellGood({ mixture, code }: Recording, vertex: number, size: number): S
   return [
     `Vertex ${vertex} is good`,
     `Its ${code.degree} symbols must pass ${code.checks} checks. Given ${input}, that leaves ${counted(size, 'way')} to fill them in: its local list.`,
-    size > mixture.words ? 'Some pass only by chance, as each erasure here uses up a check.' : '',
+    size > mixture.words ? 'Some pass only by chance, which is likelier where erasures use up checks.' : '',
   ];
 }
 

@@ -16,7 +16,7 @@ export function vertexTable({ vertices, lists, ends }: Recording, vertex: number
   const neighbours = edges.map((edge) => String(ends[2 * edge] + ends[2 * edge + 1] - vertex));
   const candidates = edges.map((edge) => lists[edge].map(hex).join('\n') || '?');
   const total = complete ? counted(fitting, 'local codeword') : `More than ${count(fitting)} local codewords`;
-  const caption = `${total} ${fitting === 1 ? 'fits' : 'fit'} the input at vertex ${vertex}. Their labels are for you alone.`;
+  const caption = `${total} ${fitting === 1 ? 'fits' : 'fit'} the lists at vertex ${vertex} as first given. The decoder never sees their labels.`;
   const codewords = rows.map(({ symbols, origin }) =>
     row(
       origin < 0 ? 'stray' : 'mixed',

@@ -32,7 +32,6 @@ export interface Evidence {
 
 export interface Outcome extends Exhibit {
   readonly wrongInEveryCopy: number;
-  readonly milliseconds: number;
 }
 
 const exhibit = (name: string, bytes: Uint8Array, original: Uint8Array, image: ImageData): Exhibit => ({
@@ -60,13 +59,10 @@ export async function runExperiment(experiment: Experiment, show: (evidence: Evi
     survives: describeSidecar(sidecar).survives,
   });
 
-  const start = performance.now();
   const { bytes } = repair(copies, sidecars);
-  const milliseconds = performance.now() - start;
   const image = (await decodePicture(bytes)) ?? draw(bytes);
   return {
     ...exhibit(file.name, bytes, original, image),
     wrongInEveryCopy: wrongInAll(original, copies),
-    milliseconds,
   };
 }

@@ -26,7 +26,8 @@ function tile(title: string, note: string, { file, image }: Exhibit): HTMLElemen
 const wrongness = ({ wrongBytes }: Exhibit): string => counted(wrongBytes, 'wrong byte');
 
 function showEvidence({ copies, sidecar, survives }: Evidence): void {
-  const sidecarNote = `${size(sidecar.file.size)}, ${sidecar.wrongBytes > 0 ? 'damaged' : 'drawn to scale'}`;
+  const scale = sidecar.file.size < copies[0].file.size ? ', to scale' : '';
+  const sidecarNote = size(sidecar.file.size) + (sidecar.wrongBytes > 0 ? ', damaged' : scale);
   tiles.replaceChildren(
     ...copies.map((copy, i) => tile(`Copy ${i + 1}`, wrongness(copy), copy)),
     tile('Sidecar', sidecarNote, sidecar),
@@ -36,11 +37,11 @@ function showEvidence({ copies, sidecar, survives }: Evidence): void {
 }
 
 function showOutcome(outcome: Outcome): void {
-  const { file, wrongInEveryCopy, milliseconds } = outcome;
+  const { file, wrongInEveryCopy } = outcome;
   result.replaceChildren(tile('Result', wrongness(outcome), outcome));
   result.inert = false;
   const invented = wrongInEveryCopy > 0 ? `, including ${count(wrongInEveryCopy)} that no copy had right` : '';
-  const summary = `Rebuilt ${counted(file.size, 'byte')} in ${count(Math.ceil(milliseconds))} ms${invented}.`;
+  const summary = `Rebuilt ${counted(file.size, 'byte')}${invented}.`;
   status.show('good', 'Exact: the SHA-256 digest matches', summary);
 }
 
