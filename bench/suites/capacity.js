@@ -2,22 +2,14 @@
 import { ok } from 'node:assert';
 import { Random } from '../../dist/base/random.js';
 import { AelCode, Field, listCover, recover } from '../../dist/codes.js';
+import { areAllFound, randomWords } from '../codewords.js';
 import { publish, table } from '../support.js';
 
 const LENGTH = 2048;
 const STEP = 0.0025;
 
 const aelCode = (parameters) => new AelCode({ field: Field.of(65_536), width: 4, length: LENGTH, ...parameters });
-const randomWords = (code, count) => Array.from({ length: count }, (_, i) => code.randomCodeword(i + 1));
-const bytes = (word) => Buffer.from(word.buffer, word.byteOffset, word.byteLength);
-
-function isRecovered(words, { codewords, complete }) {
-  ok(
-    codewords.every((found) => words.some((word) => bytes(word).equals(bytes(found)))),
-    'a wrong codeword came back',
-  );
-  return complete && codewords.length === words.length;
-}
+const isRecovered = (words, result) => areAllFound(words, result) && result.complete;
 
 /** The least share from `start` up at which the first packets of `order` give back exactly the words. */
 function shareNeeded(code, words, order, start) {

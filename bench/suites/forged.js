@@ -1,12 +1,11 @@
 // The highest share of forged packets that the capacity-approaching code survives.
-import { ok } from 'node:assert';
 import { Random } from '../../dist/base/random.js';
 import { AelCode, Field, ListsBuilder, recover } from '../../dist/codes.js';
+import { areAllFound, randomWords } from '../codewords.js';
 import { publish, table } from '../support.js';
 
 const LENGTH = 512;
 const STEP = 0.005;
-const bytes = (word) => Buffer.from(word.buffer, word.byteOffset, word.byteLength);
 
 function survives(code, words, share) {
   const random = new Random(1);
@@ -18,16 +17,11 @@ function survives(code, words, share) {
       builder.add(packet, isForged ? random.elements(code.width, 65_536) : word.subarray(start, start + code.width));
     }
   }
-  const { codewords } = recover(code, builder.build(), { errors: true });
-  ok(
-    codewords.every((found) => words.some((word) => bytes(word).equals(bytes(found)))),
-    'a wrong codeword came back',
-  );
-  return codewords.length === words.length;
+  return areAllFound(words, recover(code, builder.build(), { errors: true }));
 }
 
 function highestShare(code, count) {
-  const words = Array.from({ length: count }, (_, i) => code.randomCodeword(i + 1));
+  const words = randomWords(code, count);
   let [survived, failed] = [0, Math.ceil((1 - code.rate) / STEP)];
   while (failed - survived > 1) {
     const middle = (survived + failed) >> 1;

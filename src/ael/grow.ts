@@ -81,8 +81,9 @@ export class Growth {
     let pending = [...all.slice(start), ...all.slice(0, start)];
     for (let stage = 0; stage < STAGES.length; ) {
       this.stage = STAGES[stage];
-      const isNew = !this.stage.isLenient || pending.length < all.length;
-      if (isNew && (!this.stage.maySeed || pool.longestList > 1)) this.sweep(pending);
+      const { isLenient, maySeed } = this.stage;
+      const isPointless = (isLenient && pending.length === all.length) || (maySeed && pool.longestList < 2);
+      if (!isPointless) this.sweep(pending);
       const left = pending.filter((bundle) => !this.isSolved[bundle]);
       stage = left.length < pending.length ? 0 : stage + 1;
       pending = left;
@@ -100,12 +101,9 @@ export class Growth {
     for (const bundle of bundles) {
       const lists = pool.listsOf(bundle, isDoubtful);
       const spare = lists.settled - pool.code.inner.dimension;
+      const idOf = (slot: number) => lists.settledId(slot);
       if (spare < 0 || spare >= this.margin) word.setUnsolved(bundle, lists);
-      else
-        word.setSolved(
-          bundle,
-          this.interpolate(bundle, (slot) => lists.settledId(slot)),
-        );
+      else word.setSolved(bundle, this.interpolate(bundle, idOf));
     }
   }
 
@@ -184,8 +182,9 @@ export class Growth {
         const options = mayChoose(system, 1) && chooseSymbols(system, 256, this.run);
         if (options && this.tryAll(bundle, options)) return true;
       }
-    } else if (this.stage.isLenient && this.tryAll(bundle, locateErrors(inner, lists, 1, this.run, FEW_ERRORS)))
+    } else if (this.stage.isLenient && this.tryAll(bundle, locateErrors(inner, lists, 1, this.run, FEW_ERRORS))) {
       return true;
+    }
     // Errors that come from a near-identical version may all lie in one lane.
     const laneCounts = new Set([Math.min(inner.width, MAX_LANES), 1]);
     return [...laneCounts].some((lanes) => this.tryAll(bundle, locateErrors(inner, lists, lanes, this.run)));
@@ -224,16 +223,21 @@ export class Growth {
     const verdict = { agreeing: 0, choosing: 0, withLabels: 0, againstLabels: 0 };
     for (let slot = 0; slot < code.inner.length; slot++) {
       const place = code.placeOf(bundle, slot);
-      // Bit 2 * isAllowed + holds is set for each kind of candidate present.
-      let kinds = 0;
+      let isHeld = false;
+      let isContested = false;
+      let isHeldByRejected = false;
+      let isRivalled = false;
       for (let candidate = starts[place]; candidate < starts[place + 1]; candidate++) {
-        kinds |= 1 << (2 * isAllowed[candidate] + Number(pool.holds(candidate, slot, block, slot)));
+        const holds = pool.holds(candidate, slot, block, slot);
+        if (isAllowed[candidate] && holds) isHeld = true;
+        else if (isAllowed[candidate]) isContested = true;
+        else if (holds) isHeldByRejected = true;
+        else isRivalled = true;
       }
-      if (kinds & 8) {
-        verdict.agreeing++;
-        if (kinds & 4) verdict.choosing++;
-        if (kinds & 1) verdict.withLabels++;
-      } else if (kinds & 2) verdict.againstLabels++;
+      if (isHeld) verdict.agreeing++;
+      if (isHeld && isContested) verdict.choosing++;
+      if (isHeld && isRivalled) verdict.withLabels++;
+      if (!isHeld && isHeldByRejected) verdict.againstLabels++;
     }
     return verdict;
   }

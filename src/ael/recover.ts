@@ -17,6 +17,8 @@ import { Pool } from './pool.js';
 
 /** Starts from which a codeword is grown, when the first ends in a mixture of versions. */
 const GROWTH_ATTEMPTS = 3;
+/** The most elements to encode in trying the codewords that an undetermined outer word allows. */
+const MAX_TRIAL_ELEMENTS = 2 ** 22;
 
 /** What the decoder of a capacity-approaching code met. */
 export interface AelStatistics {
@@ -150,7 +152,13 @@ class Search {
 
   private finish(groups: ChoiceGroup[]): void {
     const { code, run } = this;
-    const { codewords, reason } = this.decodeOuter((options) => recoverFromGroups(code.outer, groups, options));
+    // Past one for each combination of choices, outer codewords come from free symbols, and hardly any will fit.
+    const combinations = groups.reduce((product, { choices }) => product * choices.length, 1);
+    const affordable = Math.floor(MAX_TRIAL_ELEMENTS / (code.length * code.width));
+    const maxResults = Math.min(run.maxResults + 1, Math.max(combinations, affordable));
+    const { codewords, reason } = this.decodeOuter((options) =>
+      recoverFromGroups(code.outer, groups, { ...options, maxResults }),
+    );
     if (reason) run.leaveOpen(`in the outer code, ${reason}`);
     for (const outerWord of codewords) {
       const word = this.deal(outerWord);
@@ -187,13 +195,13 @@ class Search {
     const recovery = recover({
       method: options.method,
       signal: options.signal,
-      // Some outer codewords may not fit the packets, so the limit on results is not reached here first.
-      maxResults: run.maxResults + 1,
       budget: options.budget === undefined ? undefined : Math.max(1, Math.floor(run.remaining)),
       // The caller may abort only from its own callback, since the search never yields.
       onProgress: () => run.spend(2 ** 16),
     });
     this.outer = recovery.statistics;
+    // The outer decoder has a default budget of its own.
+    run.allow(recovery.statistics.work);
     run.spend(recovery.statistics.work);
     return recovery;
   }

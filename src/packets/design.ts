@@ -11,7 +11,7 @@ import { FRAME_BYTES } from './framing.js';
 export interface PacketGoal {
   /** The size of the file; with several versions, of the largest. */
   readonly bytes: number;
-  /** The share of the packets that may be lost, up to 0.95. Default 0.25. A forged packet counts twice. */
+  /** The share of the packets that may be lost, up to 0.95. Default 0.25. Forged packets cost more. */
   readonly loss?: number;
   /** How many versions of the file may be mixed, up to 16. Default 1. */
   readonly versions?: number;
@@ -25,6 +25,8 @@ const MAX_TOTAL_BYTES = 2 ** 29;
 /** The expander code alone is much the faster, but wasteful for higher losses and unreliable for fewer packets. */
 const MAX_TANNER_LOSS = 0.1;
 const MIN_TANNER_PACKETS = 1024;
+/** The dense part of its encoder grows with packets times loss squared. */
+const MAX_TANNER_DENSITY = 2 ** 14;
 /** Peeling, with a little inactivation, safely fills this many lost packets for each check. */
 const TANNER_EFFICIENCY = 0.8;
 const MIN_AEL_PACKETS = 32;
@@ -100,9 +102,9 @@ export function designPackets({ bytes, loss = 0.25, versions = 1, packetBytes = 
 
   const width = Math.floor(packetBytes / 2);
   const dataPackets = Math.ceil((bytes + FRAME_BYTES) / (2 * width));
-  if (versions === 1 && loss <= MAX_TANNER_LOSS && dataPackets >= MIN_TANNER_PACKETS) {
-    return designTanner(dataPackets, loss, width);
-  }
+  const suitsTanner =
+    loss <= MAX_TANNER_LOSS && dataPackets >= MIN_TANNER_PACKETS && dataPackets * loss ** 2 <= MAX_TANNER_DENSITY;
+  if (versions === 1 && suitsTanner) return designTanner(dataPackets, loss, width);
   const description = designCapacity(details);
   if (description) return description;
   const message = `no code carries ${formatBytes(bytes)} through a loss of ${formatShare(loss)} in packets of ${formatBytes(packetBytes)}; use larger packets, or send the file in parts`;

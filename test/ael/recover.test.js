@@ -177,3 +177,13 @@ test('where two bundles seldom share a packet, each version is still one branch'
   const { statistics } = expectExactly(code, mix(code, words, share(code, 0.75, new Random(1))), words);
   expect(statistics.branches).toBe(4);
 });
+
+test('every count of packets near the threshold ends with little work', () => {
+  const code = aelCode();
+  const words = randomWords(code, 2);
+  const order = new Random(4).permutation(code.length);
+  const results = Array.from({ length: 14 }, (_, i) => recover(code, mix(code, words, order.subarray(0, 144 + i))));
+  expect(results[0].codewords).toEqual([]);
+  expect(digests(results.at(-1).codewords)).toEqual(digests(words));
+  for (const { statistics } of results) expect(statistics.work).toBeLessThan(20 * results.at(-1).statistics.work);
+});
