@@ -58,9 +58,12 @@ export class ListsBuilder {
       throw new ListrecError('invalid-argument', message, { position, elements: given, width });
     }
     if (this.count === this.positions.length) this.grow();
-    for (let lane = 0; lane < width; lane++) {
-      const element = typeof symbol === 'number' ? symbol : symbol[lane];
-      this.symbols[this.count * width + lane] = requireInteger('an element', element, 0, 65_535);
+    if (symbol instanceof Uint16Array) copySymbol(this.symbols, this.count, symbol, 0, width);
+    else {
+      for (let lane = 0; lane < width; lane++) {
+        const element = typeof symbol === 'number' ? symbol : symbol[lane];
+        this.symbols[this.count * width + lane] = requireInteger('an element', element, 0, 65_535);
+      }
     }
     this.positions[this.count++] = position;
     return this;
