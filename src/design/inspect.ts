@@ -22,7 +22,7 @@ export interface InspectOptions {
 
 /**
  * The main theorem on one code, with the inner code erased in all the positions that it can correct.
- * The figures take L at its least, so they are the mildest that the theorem can ask for.
+ * What it needs is given for L at its least, and what it promises for L at its most.
  */
 export interface MainTheoremReport extends Omit<MainTheoremBound, 'applies'> {
   /** The candidates at each listed position. */
@@ -109,13 +109,14 @@ function testMainTheorem(
       lambda2,
     });
   const highest = Math.min(1, spectrum.lambda2 + spectrum.error);
-  const isSure = given(exponents.atMost, distance.atLeast, highest).applies;
+  const promised = given(exponents.atMost, distance.atLeast, highest);
   const isPossible = given(exponents.atLeast, distance.exact ? distance.atLeast : checks + 1, spectrum.lambda2).applies;
   const bits = Math.log2(choices);
   return {
     listSize,
     ...given(exponents.atLeast, distance.atLeast, highest),
-    applies: isSure || (isPossible ? null : false),
+    log2ListExponent: promised.log2ListExponent,
+    applies: promised.applies || (isPossible ? null : false),
     log2InnerListSize: { atLeast: bits * exponents.atLeast, atMost: bits * exponents.atMost },
   };
 }

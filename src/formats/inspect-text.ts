@@ -38,17 +38,20 @@ function graphRows(graph: TannerReport['graph']): string[] {
   ];
 }
 
-function theoremRows(theorem: MainTheoremReport): string[] {
+function theoremRows(theorem: MainTheoremReport, length: number): string[] {
   const { listSize, applies, log2InnerListSize } = theorem;
   const verdict = applies === null ? 'not known to apply' : applies ? 'applies' : 'does not apply';
-  const heading = `Main theorem, for lists of ${formatCount(listSize)}: ${verdict}`;
-  if (applies)
-    return [heading, row('erasures', `every codeword is found with up to ${formatShare(theorem.erased)} erased`)];
-  const degree = `which a Ramanujan graph is sure of from degree ${powerOfTwo(theorem.log2RamanujanDegree)} or more`;
+  const erased = plural(Math.floor(theorem.erased * length), 'position');
+  const details = applies
+    ? [row('gives', `every codeword with any ${erased} erased, if each vertex's search is affordable`)]
+    : [
+        row('needs', `lambda2 below ${powerOfTwo(theorem.log2MaxLambda)}, with L at its least`),
+        row('degree', `the Ramanujan bound falls that low at degree ${powerOfTwo(theorem.log2RamanujanDegree)}`),
+      ];
   return [
-    heading,
+    `Main theorem, for lists of ${formatCount(listSize)}: ${verdict}`,
     row('inner list', `L is from ${powerOfTwo(log2InnerListSize.atLeast)} to ${powerOfTwo(log2InnerListSize.atMost)}`),
-    row('needs', `lambda2 below ${powerOfTwo(theorem.log2MaxLambda)} or less, ${degree}`),
+    ...details,
   ];
 }
 
@@ -63,8 +66,8 @@ function tannerRows(report: TannerReport): string[] {
     'Proved, with lambda2 at the top of its error bar',
     row('rate', `at least ${decimal(proved.rate)}`),
     row('distance', `at least ${formatCount(proved.distance)}`),
-    row('erasures', `any ${formatCount(proved.erasures)} are corrected`),
-    ...(mainTheorem ? theoremRows(mainTheorem) : []),
+    row('erasures', `up to ${formatCount(proved.erasures)} corrected, wherever they fall`),
+    ...(mainTheorem ? theoremRows(mainTheorem, report.length) : []),
   ];
 }
 

@@ -127,10 +127,11 @@ test.each([
   expect(stderr).toMatch(message);
 });
 
-test('Ctrl-C ends a long run', async () => {
+test.each(['inspect long.json', 'recover long.json lists.csv'])('Ctrl-C ends %s', async (line) => {
   const { folder, save } = withCode(TANNER);
+  save('lists.csv', '0,00000000');
   save('long.json', formatCodeFile({ ...TANNER, graph: { type: 'random', vertices: 2 ** 20, degree: 8 } }));
-  const child = spawn(process.execPath, [CLI, 'inspect', 'long.json'], { cwd: folder, stdio: 'ignore' });
+  const child = spawn(process.execPath, [CLI, ...line.split(' ')], { cwd: folder, stdio: 'ignore' });
   setTimeout(() => child.kill('SIGINT'), 700);
   expect(await once(child, 'exit')).toEqual([null, 'SIGINT']);
 });

@@ -110,6 +110,16 @@ describe('fuzzing', () => {
       { ...SPEC, graph: { type: 'lps', p: 3, q: 5 }, inner: { type: 'reed-solomon', checks: 1 } },
       { ...SPEC, graph: { type: 'complete', vertices: 5 }, inner: { type: 'random', checks: 1, seed: 1 } },
       { ...SPEC, graph: { type: 'random', vertices: 8, degree: 3, seed: 1 } },
+      { type: 'ael', field: { order: 16 }, length: 20, degree: 8, rate: 0.3, seed: 1 },
+      {
+        type: 'ael',
+        field: { order: 17 },
+        length: 9,
+        degree: 4,
+        rate: 0.1,
+        innerDimension: 3,
+        outer: { degree: 4, checks: 1 },
+      },
     ];
     const places = (object) =>
       Object.entries(object).flatMap(([key, child]) => [

@@ -31,6 +31,13 @@ test.each(CODES)('the explicit form encodes alike (%#)', (code) => {
   expect(readCode(text).randomCodeword(5)).toEqual(code.randomCodeword(5));
 });
 
+test('the explicit form of an ael code states every default', () => {
+  const code = buildCode({ type: 'ael', field: { order: 256 }, length: 40, degree: 10, rate: 0.5 });
+  const text = [...exportCode(code, 'explicit')].join('');
+  expect(JSON.parse(text)).toMatchObject({ ...code.parameters, field: { order: 256, modulus: 0x11d } });
+  expect(readCode(text).randomCodeword(5)).toEqual(code.randomCodeword(5));
+});
+
 test.each(CODES)('both halves of the alist are the parity-check matrix (%#)', (code) => {
   const [[columns, rows, order], heaviest, columnWeights, rowWeights, ...lines] = numbersOf(exportCode(code, 'alist'));
   expect(order).toBe(code.field.order === 2 ? undefined : code.field.order);

@@ -58,6 +58,7 @@ async function run(codePath: string, listPaths: string[], flags: Flags): Promise
   } else if (!files) {
     await print(messages ? wordsCsv(messageAlphabet, messages, 'message') : wordsCsv(code, codewords, 'codeword'));
   }
+  if (lists.symbols.length === 0) report.say('The lists hold no symbol, so every position is erased.');
   report.say(...summary(result, files, flags));
   if ((files ?? codewords).length === 0) process.exitCode = EXIT.failed;
   else process.exitCode = result.complete || flags.errors ? EXIT.ok : EXIT.partial;
