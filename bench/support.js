@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
-export const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+export const CLI = fileURLToPath(new URL('../dist/bin/listrec.cjs', import.meta.url));
 export const docsPath = (name) => fileURLToPath(new URL(`../docs/${name}`, import.meta.url));
 
 /** The least time in seconds that `work` takes in `runs` runs. */

@@ -1,13 +1,16 @@
-// Compiles the kernels into a module that carries them as text, then the TypeScript.
+// Builds dist/: the kernels as a module that carries them as text, the library, and the command.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import asc from 'assemblyscript/asc';
+import { build } from 'rolldown';
 
 async function compileKernels() {
   let binary;
-  const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort=', '--importMemory'];
-  const { error, stderr } = await asc.main(['assembly/index.ts', ...flags, '--outFile', 'kernels.wasm'], {
+  const code = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
+  // Without the promise of zeroed memory, the binary would carry a megabyte of zeros for its tables.
+  const memory = ['--importMemory', '--zeroFilledMemory'];
+  const { error, stderr } = await asc.main(['assembly/index.ts', ...code, ...memory, '--outFile', 'kernels.wasm'], {
     writeFile: (_name, contents) => {
       binary = contents;
     },
@@ -17,7 +20,23 @@ async function compileKernels() {
   writeFileSync('src/engine/kernels.generated.ts', `export const KERNELS_BASE64: string = '${text}';\n`);
 }
 
+/** Loading sixty ES modules takes longer than protecting a small file, so the command and its worker are bundled. */
+async function bundleCommand() {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const bundle = (input, dir) =>
+    build({
+      input,
+      platform: 'node',
+      external: (id) => Object.keys(dependencies).some((name) => `${id}/`.startsWith(`${name}/`)),
+      output: { dir, format: 'cjs', entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs', comments: false },
+    });
+  await bundle({ listrec: './dist/cli/main.js' }, 'dist/bin');
+  await bundle({ worker: './dist/node/worker.js' }, 'dist/node');
+  rmSync('dist/cli', { recursive: true });
+  chmodSync('dist/bin/listrec.cjs', 0o755);
+}
+
 await compileKernels();
 rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-chmodSync('dist/cli/main.js', 0o755);
+await bundleCommand();

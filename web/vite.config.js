@@ -25,7 +25,6 @@ export default defineConfig({
   plugins: [standAlone],
   build: {
     // One script on purpose: it carries the worker and the kernels, so nothing is fetched later.
-    chunkSizeWarningLimit: 2048,
     cssCodeSplit: false,
     modulePreload: false,
     rolldownOptions: { output: { format: 'iife' } },

@@ -4,20 +4,20 @@ import { Command, CommanderError } from 'commander';
 import { fail } from './failure.js';
 import { EXIT } from './report.js';
 
-/** Each is a file in commands/ that exports `register`, and loads its work only when it runs. */
-const COMMANDS = [
-  'protect',
-  'verify',
-  'repair',
-  'merge',
-  'demo',
-  'design',
-  'inspect',
-  'export',
-  'encode',
-  'recover',
-  'simulate',
-];
+/** Only the command that is named gets loaded, and it loads its work only when it runs. */
+const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  protect: () => import('./commands/protect.js'),
+  verify: () => import('./commands/verify.js'),
+  repair: () => import('./commands/repair.js'),
+  merge: () => import('./commands/merge.js'),
+  demo: () => import('./commands/demo.js'),
+  design: () => import('./commands/design.js'),
+  inspect: () => import('./commands/inspect.js'),
+  export: () => import('./commands/export.js'),
+  encode: () => import('./commands/encode.js'),
+  recover: () => import('./commands/recover.js'),
+  simulate: () => import('./commands/simulate.js'),
+};
 
 const args = process.argv.slice(2);
 const asJson = args.includes('--json');
@@ -29,10 +29,8 @@ async function main(): Promise<void> {
     .version(version)
     .exitOverride()
     .configureOutput({ outputError: () => {} });
-  for (const name of COMMANDS.includes(args[0]) ? [args[0]] : COMMANDS) {
-    const { register } = (await import(`./commands/${name}.js`)) as { register(program: Command): void };
-    register(program);
-  }
+  const loaders = Object.hasOwn(COMMANDS, args[0]) ? [COMMANDS[args[0]]] : Object.values(COMMANDS);
+  for (const load of loaders) (await load()).register(program);
   await program.parseAsync();
 }
 

@@ -1,10 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Tinypool } from 'tinypool';
-import { ListrecError, requireInteger } from '../base/errors.js';
+import { requireInteger } from '../base/errors.js';
 import type { Phase, Steps } from '../sidecar/phases/phase.js';
 import type { DiskStorage } from './disk.js';
-import { type Assignment, COUNTER, claimTasks, type WorkerReply } from './tasks.js';
+import { type Reply, unwrap } from './reply.js';
+import { type Assignment, COUNTER, claimTasks, type TaskResult } from './tasks.js';
 
 /** Below this, starting a worker takes longer than it saves. */
 const MIN_THREADED_BYTES = 24 * 2 ** 20;
@@ -75,10 +76,9 @@ export class Runner {
     const waiting = new Set<Promise<void>>();
     let failure: { error: unknown } | undefined;
     for (const reply of await this.enlist({ phase, locations: storage.locations, counters })) {
-      const handled = reply.then((answer) => {
-        if ('error' in answer) throw new ListrecError(answer.error.code, answer.error.message, answer.error.details);
-        for (const [task, result] of answer.results) results[task] = result;
-        received += answer.results.length;
+      const handled = reply.then(unwrap).then((own) => {
+        for (const [task, result] of own) results[task] = result;
+        received += own.length;
       });
       const settled = handled
         .catch((error) => {
@@ -105,12 +105,13 @@ export class Runner {
     return results;
   }
 
-  private async enlist(assignment: Assignment): Promise<Promise<WorkerReply>[]> {
+  private async enlist(assignment: Assignment): Promise<Promise<Reply<TaskResult[]>>[]> {
     const { tasks, geometry } = assignment.phase;
     const workers = geometry.streamBytes < MIN_THREADED_BYTES ? 0 : Math.min(this.threads, tasks) - 1;
     if (workers <= 0) return [];
     const { Tinypool } = await import('tinypool');
-    const filename = new URL('./tasks.js', import.meta.url).href;
+    // The build bundles worker.ts under this name. The path also holds from the bundled command.
+    const filename = new URL('../node/worker.cjs', import.meta.url).href;
     const pool = this.pool ?? new Tinypool({ filename, minThreads: this.threads - 1, maxThreads: this.threads - 1 });
     this.pool = pool;
     return Array.from({ length: workers }, () => pool.run(assignment));

@@ -1,10 +1,9 @@
 import { availableParallelism } from 'node:os';
-import { Tinypool } from 'tinypool';
-import { ListrecError, requireInteger } from '../base/errors.js';
+import { requireInteger } from '../base/errors.js';
 import type { CodeSpec } from '../design/spec.js';
 import { poolSimulations, type Simulation } from '../simulate/simulation.js';
 import { checkSweep, type SimulateOptions } from '../simulate/sweep.js';
-import type { BatchResult } from './simulate-worker.js';
+import { unwrap } from './reply.js';
 
 /** Enough to keep the threads evenly busy and the progress smooth. */
 const BATCHES_PER_THREAD = 32;
@@ -23,7 +22,8 @@ export async function simulateInParallel(
   const batchSize = Math.ceil(sweep.trials / (threads * BATCHES_PER_THREAD));
   signal?.throwIfAborted();
 
-  const filename = new URL('simulate-worker.js', import.meta.url).href;
+  const { Tinypool } = await import('tinypool');
+  const filename = new URL('../node/simulate-worker.js', import.meta.url).href;
   const pool = new Tinypool({ filename, minThreads: threads, maxThreads: threads, workerData: spec });
   const parts: Simulation[] = [];
   let [started, finished] = [0, 0];
@@ -35,9 +35,7 @@ export async function simulateInParallel(
         trials: Math.min(batchSize, sweep.trials - started),
       };
       started += batch.trials;
-      const result: BatchResult = await pool.run(batch, { signal });
-      if (!('simulation' in result)) throw new ListrecError(result.code, result.message, result.details);
-      parts.push(result.simulation);
+      parts.push(unwrap(await pool.run(batch, { signal })));
       finished += batch.trials;
       onProgress?.(finished / sweep.trials);
     }

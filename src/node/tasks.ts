@@ -1,6 +1,5 @@
-import { ListrecError } from '../base/errors.js';
 import { openPhase, type Phase, stopsPhase } from '../sidecar/phases/phase.js';
-import { type DiskLocations, DiskStorage, ioError } from './disk.js';
+import type { DiskLocations, DiskStorage } from './disk.js';
 
 /** The places in a phase's shared counters. */
 export const COUNTER = { next: 0, done: 1, stopped: 2 } as const;
@@ -13,9 +12,6 @@ export interface Assignment {
 }
 
 export type TaskResult = [task: number, result: unknown];
-
-/** An error loses its class on the way between threads, so ours go as data. */
-export type WorkerReply = { results: TaskResult[] } | { error: Pick<ListrecError, 'code' | 'message' | 'details'> };
 
 /** Runs the tasks that this thread can claim. However it ends, no thread starts another. */
 export function* claimTasks(phase: Phase, storage: DiskStorage, counters: Int32Array): Generator<TaskResult> {
@@ -33,17 +29,5 @@ export function* claimTasks(phase: Phase, storage: DiskStorage, counters: Int32A
   } finally {
     Atomics.store(counters, COUNTER.stopped, 1);
     storage.close();
-  }
-}
-
-/** The entry point of a worker thread. */
-export default function work({ phase, locations, counters }: Assignment): WorkerReply {
-  try {
-    return { results: [...claimTasks(phase, new DiskStorage(locations), counters)] };
-  } catch (thrown) {
-    const error = ioError('go on', thrown);
-    if (error instanceof ListrecError)
-      return { error: { code: error.code, message: error.message, details: error.details } };
-    throw error;
   }
 }

@@ -41,11 +41,13 @@ function describeDamage({ header: { geometry } }: OpenSidecar, { failures }: Dia
   if (failures.some((failure) => !failure.hasChecksums))
     return 'the sidecar has lost its checksums, and too much of its parity';
   const disagreement = disputed > 0 ? `, the copies disagree in about ${formatShare(disputed)} of their bytes` : '';
-  return `about ${formatShare(bad)} of the sectors are intact in no copy${disagreement}, and ${limit}`;
+  const extent =
+    bad > 0.999 ? 'no sector is intact in any copy' : `about ${formatShare(bad)} of the sectors are bad in every copy`;
+  return `${extent}${disagreement}, and ${limit}`;
 }
 
 function reasonFor(sidecar: OpenSidecar, diagnosis: Diagnosis): string {
-  const remedies = ['another copy, even a damaged one', 'a mapfile of the bad areas'];
+  const remedies = ['another copy, even a damaged one', 'a ddrescue mapfile (listrec repair --map)'];
   if (diagnosis.isSidecarIntact.includes(false)) remedies.push('another copy of the sidecar, which is damaged too');
   const subject = sidecar.catalog.isFolder ? `${plural(diagnosis.lost.length, 'file')} beyond repair` : 'beyond repair';
   return `${subject}: ${describeDamage(sidecar, diagnosis)}. What would help: ${remedies.join('; ')}`;

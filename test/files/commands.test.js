@@ -23,7 +23,7 @@ test('protect, verify and repair, with the exit codes of PAR2', () => {
   run(0, 'verify', 'file');
   write('file', wrongBytes(data, 0.05, 1));
   write('other', wrongBytes(data, 0.05, 2));
-  expect(run(2, 'verify', 'file').stderr).toMatch(/100% of the sectors are intact in no copy.*another copy.*mapfile/);
+  expect(run(2, 'verify', 'file').stderr).toMatch(/no sector is intact in any copy.*another copy.*mapfile/);
   run(2, 'repair', 'file', '-o', 'out');
   expect(list()).toEqual(['file', 'file.lrec', 'other']);
 

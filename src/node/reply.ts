@@ -1,0 +1,20 @@
+import { ListrecError } from '../base/errors.js';
+import { ioError } from './disk.js';
+
+/** What a worker sends back. An error loses its class on the way between threads, so ours go as data. */
+export type Reply<Value> = { value: Value } | { error: Pick<ListrecError, 'code' | 'message' | 'details'> };
+
+export function replyWith<Value>(work: () => Value): Reply<Value> {
+  try {
+    return { value: work() };
+  } catch (thrown) {
+    const error = ioError('go on', thrown);
+    if (!(error instanceof ListrecError)) throw error;
+    return { error: { code: error.code, message: error.message, details: error.details } };
+  }
+}
+
+export function unwrap<Value>(reply: Reply<Value>): Value {
+  if ('value' in reply) return reply.value;
+  throw new ListrecError(reply.error.code, reply.error.message, reply.error.details);
+}
