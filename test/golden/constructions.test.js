@@ -1,4 +1,4 @@
-// A second implementation that follows docs/constructions.md line by line, so that the page stays true.
+// A second implementation that follows docs/constructions.md and docs/packets.md, so that they stay true.
 import { expect, test } from 'vitest';
 import { AelCode, Field, lpsGraph, randomGraph, randomLinearCode, reedSolomonCode, TannerCode } from '../../src/codes.js';
 import { globalChecks, rank, slowField } from '../support/oracle.js';
