@@ -54,14 +54,15 @@ test('the command takes a capacity-approaching code', () => {
 });
 
 test.each([
-  [[], 3, /either a code file/],
-  [['absent.json'], 3, /no such file/],
-  [['code.json', '--erased', '5'], 3, /0\.05 or 5%/],
-  [['--pool', 'a.csv', '--seed', '2'], 3, /cannot be used with/],
-  [['code.json', '--trials', '1000000000', '--plot', 'absent/p.svg'], 6, /absent/],
-])('bad arguments get one line: %j', (args, status, message) => {
+  [[], /either a code file/],
+  [['absent.json'], /no such file/],
+  [['code.json', '--erased', '5'], /0\.05 or 5%/],
+  [['--pool', 'a.csv', '--seed', '2'], /cannot be used with/],
+  [['code.json', '--trials', '1000000000', '--plot', 'absent/p.svg'], /absent/],
+  [['code.json', '--plot', 'code.json', '--force'], /overwrite an input/],
+])('bad arguments get one line: %j', (args, message) => {
   const run = withCode(CYCLES).listrec('simulate', ...args);
-  expect(run).toMatchObject({ status, stdout: '', stderr: expect.stringMatching(message) });
+  expect(run).toMatchObject({ status: 3, stdout: '', stderr: expect.stringMatching(message) });
   expect(run.stderr.trimEnd().split('\n')).toHaveLength(1);
 });
 

@@ -1,4 +1,4 @@
-import { access, constants, stat, writeFile } from 'node:fs/promises';
+import { access, constants, realpath, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { ListrecError } from '../../base/errors.js';
@@ -19,11 +19,10 @@ interface Flags extends CommonFlags, SimulateOptions {
 const SWEEP_FLAGS = ['words', 'erased', 'missed', 'losses', 'method', 'trials', 'firstTrial', 'seed'];
 
 /** A plot that cannot be written must be refused before the trials, not after. */
-async function requireWritable(path: string, force = false): Promise<void> {
-  const existing = await stat(path).catch(() => undefined);
-  if (existing?.isDirectory()) throw new ListrecError('invalid-argument', `${path} is a folder`, { path });
-  if (existing && !force) throw new ListrecError('output-exists', `${path} exists; --force replaces it`, { path });
-  await access(existing ? path : dirname(path), constants.W_OK);
+async function claimPlot(path: string, inputs: string[], force = false): Promise<void> {
+  const { claimOutput } = await import('../../node/staging.js');
+  const realInputs = await Promise.all(inputs.map((input) => realpath(input).catch(() => input)));
+  await access(dirname(claimOutput(path, realInputs, force)), constants.W_OK);
 }
 
 async function runTrials(path: string, flags: Flags, report: Report): Promise<Simulation> {
@@ -53,7 +52,7 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   if ((path === undefined) === (pool.length === 0)) {
     throw new ListrecError('invalid-argument', 'give either a code file, or --pool with saved results');
   }
-  if (plot !== undefined) await requireWritable(plot, force);
+  if (plot !== undefined) await claimPlot(plot, path === undefined ? pool : [path], force);
   const report = new Report(flags);
   const simulation = await (path === undefined ? poolFiles(pool) : runTrials(path, flags, report));
   const { plotSimulation, simulationCsv } = await import('../../simulate/index.js');
