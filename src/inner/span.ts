@@ -50,6 +50,14 @@ export abstract class Span {
     return hash;
   }
 
+  /** The first word of a row that is nonzero away from the pivots, or `words`. */
+  protected firstOutside(row: number): number {
+    const { rows, words, taken } = this;
+    let first = 0;
+    while (first < words && (rows[row * words + first] & ~taken[first]) === 0) first++;
+    return first;
+  }
+
   /** Machine words for `size` field elements. */
   abstract wordsFor(size: number): number;
   /** Fills `row` with the vector of the same number. */
@@ -111,8 +119,7 @@ class BinarySpan extends Span {
       if (words > 4 && mask === 0) continue;
       for (let i = first, from = j * words; i < words; i++) rows[at + i] ^= basis[from + i] & mask;
     }
-    let first = 0;
-    while (first < words && (rows[at + first] & ~taken[first]) === 0) first++;
+    const first = this.firstOutside(row);
     if (first === words) return false;
 
     pivotWord[rank] = first;
@@ -175,8 +182,7 @@ class PrimeSpan extends Span {
       for (let i = pivotWord[j] + 1, from = j * words; i < words; i++) sums[i] += factor * basis[from + i];
     }
     for (let i = 0; i < words; i++) rows[at + i] = sums[i] % field.order;
-    let first = 0;
-    while (first < words && (rows[at + first] & ~taken[first]) === 0) first++;
+    const first = this.firstOutside(row);
     if (first === words) return false;
 
     pivotWord[rank] = first;

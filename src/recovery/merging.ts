@@ -36,6 +36,7 @@ export class Merger {
       const edge = view.edge(solver.erased[index]);
       classes.found(edge, first, table.count - first);
       space.changes.add(edge);
+      space.run.spend(solutions * (table.count - first));
       view.append(solver.erased[index]);
     }
   }

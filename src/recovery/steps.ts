@@ -83,6 +83,12 @@ export function partialAssignments(code: TannerCode, lists: Lists, position: num
   };
 }
 
+function blanked(word: Uint16Array, positions: Uint32Array, width: number): Uint16Array {
+  const copy = word.slice();
+  for (const position of positions) copy.fill(0, position * width, (position + 1) * width);
+  return copy;
+}
+
 /**
  * Algorithm 3 alone: the codewords that agree with `word` outside the `erased` positions. The method
  * `paper` only peels; `auto` goes on by elimination where peeling stalls. `word` is not changed.
@@ -97,9 +103,7 @@ export function decodeErasures(
   const positions = Uint32Array.from(new Set(erased), (position) =>
     requireInteger('an erased position', position, 0, length - 1),
   ).sort();
-  const known = word instanceof Uint16Array ? word.slice() : word;
-  if (known instanceof Uint16Array)
-    for (const position of positions) known.fill(0, position * width, (position + 1) * width);
+  const known = word instanceof Uint16Array ? blanked(word, positions, width) : word;
   requireSymbols('word', known, length, width, field);
   const run = new Run({ ...options, budget: Infinity });
   const completion = new Completion(code, positions, run, options.method !== 'paper');

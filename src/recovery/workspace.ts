@@ -71,13 +71,13 @@ export class Workspace {
       return TOO_MANY;
     }
     // The codewords that were mixed are solutions whatever the checks say, so their share is not held against a vertex.
-    const { mostChoices } = this.classes;
+    const longest = this.longestInput();
     const forecast = solver.forecast(view, spare);
-    this.lackingBits = Math.max(forecast.guessBits, forecast.solutionBits) - Math.log2(mostChoices);
-    if (forecast.solutionBits > LOCAL_LIST_BITS + Math.log2(mostChoices)) return TOO_MANY;
+    this.lackingBits = Math.max(forecast.guessBits, forecast.solutionBits) - Math.log2(longest);
+    if (forecast.solutionBits > LOCAL_LIST_BITS + Math.log2(longest)) return TOO_MANY;
     if (this.lackingBits > guessBits) return TOO_HARD;
     if (this.code.inner.type === 'reed-solomon') solver.removeErasures(view.owner);
-    const found = solver.solve(view, { solutions: mostChoices << LOCAL_LIST_BITS, guessBits });
+    const found = solver.solve(view, { solutions: longest << LOCAL_LIST_BITS, guessBits });
     run.statistics.localRecoveries++;
     run.statistics.longestLocalList = Math.max(run.statistics.longestLocalList, found);
     this.charge();
@@ -102,6 +102,18 @@ export class Workspace {
     this.classes.restrict(id, choices, count);
     this.changes.add(id);
     this.run.spend(8 * Math.min(this.classes.size(id), this.code.graph.vertexCount));
+  }
+
+  /** The most options of an unknown in view, leaving out derived lists, which could otherwise feed on each other. */
+  private longestInput(): number {
+    const { view, classes, lists } = this;
+    let longest = 1;
+    for (let unknown = 0; unknown < view.unknownCount; unknown++) {
+      const id = view.classAt[unknown];
+      if (view.optionCount(unknown) > longest && (classes.size(id) > 1 || lists.size(id) > 0))
+        longest = view.optionCount(unknown);
+    }
+    return Math.min(longest, classes.mostChoices);
   }
 
   private charge(): void {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { recoverFromGroups, recoverTanner } from '../../src/recovery/index.js';
+import { listCover, recoverFromGroups, recoverTanner } from '../../src/recovery/index.js';
 import { expectWords, groupsOf, missesOf, mix, nearlyIdentical, randomWords, restrict, tanner } from './support.js';
 
 const errors = { errors: true };
@@ -61,4 +61,14 @@ test.each([1, 2])('far past capacity, %i words give no wrong answer', (count) =>
   const code = tanner({ width: 4, vertices: 128 });
   const lists = mix(code, randomWords(code, count), { missed: 0.3 });
   expect(recoverTanner(code, lists, errors)).toMatchObject({ codewords: [], misses: [], complete: false });
+});
+
+test('the trace names the positions that were corrected', () => {
+  const code = tanner({ width: 4, vertices: 64 });
+  const [word] = randomWords(code, 1);
+  const corrected = [];
+  const onTrace = (event) => event.type === 'correct' && corrected.push(...event.positions);
+  const spoiled = word.map((element, i) => ([5, 70, 900].includes(i >> 2) ? element ^ 1 : element));
+  expectWords(recoverTanner(code, listCover(code, [spoiled]), { errors: true, onTrace }).codewords, [word]);
+  expect(corrected.sort((a, b) => a - b)).toEqual([5, 70, 900]);
 });

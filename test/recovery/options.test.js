@@ -82,6 +82,21 @@ test('lists that erasures derive do not make the local lists grow without bound'
   expect(result.statistics.longestLocalList).toBeLessThanOrEqual(64);
 });
 
+test('one very long list does not lift the limit on local lists elsewhere', () => {
+  const narrow = tanner({ degree: 64 });
+  const pair = mix(narrow, randomWords(narrow, 2), { erased: 0.06 });
+  const builder = new ListsBuilder(narrow.length);
+  for (let position = 0; position < narrow.length; position++)
+    for (const symbol of pair.at(position)) builder.add(position, symbol);
+  for (let decoy = 0; decoy < 2000; decoy++) builder.add(0, decoy);
+  const sizes = [];
+  const onTrace = ({ type, vertex, size }) =>
+    type === 'good-vertex' && !narrow.graph.ends.subarray(0, 2).includes(vertex) && sizes.push(size);
+  recoverTanner(narrow, builder.build(), { budget: 2e7, onTrace });
+  expect(sizes.length).toBeGreaterThan(0);
+  expect(Math.max(...sizes)).toBeLessThanOrEqual(2048);
+});
+
 test('one candidate a position needs no local list recovery, and no encoder', () => {
   const fresh = tanner({ width: 8 });
   Object.defineProperty(fresh, 'encoder', { get: () => expect.unreachable() });

@@ -8,7 +8,7 @@ import { MissFinder } from './misses.js';
 /** The chance of a false solution that a vertex accepts, in bits: at first, and when nothing else is left. */
 const SAFE_RISK = -8;
 const LAST_RISK = -2;
-/** Attempts wait at the level of their cost in bits, so cheap ones run to a standstill first. Dearer ones are not made. */
+/** The dearest attempt. Each waits at the level of its cost, so that cheap ones run to a standstill first. */
 const MAX_COST_BITS = 10;
 const RISKY = MAX_COST_BITS + 1;
 const LEVELS = RISKY + 1;

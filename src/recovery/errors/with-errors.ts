@@ -7,7 +7,7 @@ import { Workspace } from '../workspace.js';
 import { Correction } from './correction.js';
 import { Growth } from './growth.js';
 
-/** The chance of a false seed in each sweep over the vertices, in bits. The second is only for want of a first codeword. */
+/** The chance of a false seed in each sweep, in bits. The second sweep runs only if the first finds nothing. */
 const SEED_RISKS = [-16, -2];
 
 /** Decodes the word that the pins, and then the classes with one choice left, spell out. */
