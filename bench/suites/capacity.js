@@ -25,8 +25,9 @@ function shareRow(degree, rate) {
   const words = randomWords(code, 4);
   const atRandom = new Random(degree).permutation(LENGTH);
   const inTurn = atRandom.toSorted();
-  // Below the inner rate, most bundles are short. More versions cannot need fewer packets.
-  const shares = [STEP * Math.floor(code.parameters.innerDimension / degree / STEP)];
+  // Half a deviation above the inner rate, a fifth of the bundles are still short. More versions cannot need less.
+  const tooFew = code.parameters.innerDimension / degree + 0.5 * Math.sqrt((rate * (1 - rate)) / degree);
+  const shares = [STEP * Math.floor(tooFew / STEP)];
   for (const count of [1, 2, 4]) shares.push(shareNeeded(code, words.slice(0, count), atRandom, shares.at(-1)));
   shares.push(shareNeeded(code, words.slice(0, 1), inTurn, shares[0]));
   const cells = shares.slice(1).map((share) => `${share.toFixed(3)} (+${(share - rate).toFixed(3)})`);

@@ -20,15 +20,16 @@ function survives(code, words, share) {
   return areAllFound(words, recover(code, builder.build(), { errors: true }));
 }
 
-function highestShare(code, count) {
+/** In steps, below `tooMany` of them. */
+function highestShare(code, count, tooMany) {
   const words = randomWords(code, count);
-  let [survived, failed] = [0, Math.ceil((1 - code.rate) / STEP)];
+  let [survived, failed] = [0, tooMany];
   while (failed - survived > 1) {
     const middle = (survived + failed) >> 1;
     if (survives(code, words, middle * STEP)) survived = middle;
     else failed = middle;
   }
-  return `${(100 * survived * STEP).toFixed(1)}%`;
+  return survived;
 }
 
 const rows = [
@@ -37,6 +38,9 @@ const rows = [
   [0.875, 16],
 ].map(([rate, width]) => {
   const code = new AelCode({ field: Field.of(65_536), width, length: LENGTH, degree: 256, rate });
-  return [rate, width, ...[1, 2, 4].map((count) => highestShare(code, count))];
+  // More versions cannot survive more.
+  const steps = [Math.floor((1 - rate) / STEP)];
+  for (const count of [1, 2, 4]) steps.push(highestShare(code, count, steps.at(-1) + 1));
+  return [rate, width, ...steps.slice(1).map((step) => `${(100 * step * STEP).toFixed(1)}%`)];
 });
 publish('packets.md', 'forged', table(['Rate', 'Width', 'l = 1', 'l = 2', 'l = 4'], rows));
