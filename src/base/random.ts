@@ -19,7 +19,7 @@ export class Random {
   constructor(seed: number, stream = 0) {
     requireInteger('seed', seed, 0);
     const key = scramble(scramble(stream) ^ Math.floor(seed / 2 ** 32));
-    for (let i = 0; i < 4; i++) this.state[i] = scramble(scramble(seed + Math.imul(i + 1, 0x9e3779b9)) ^ key);
+    for (let i = 0; i < 4; i++) this.state[i] = scramble(scramble((seed | 0) + Math.imul(i + 1, 0x9e3779b9)) ^ key);
   }
 
   /** The next 32 bits, unsigned. */

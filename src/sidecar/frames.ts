@@ -41,7 +41,7 @@ export class Frames {
     return this.layout.runs(share).map((run) => this.region(copies, run, offset));
   }
 
-  region(copies: readonly SidecarCopy[], run: Run, offset: number): Region {
+  region(copies: readonly SidecarCopy[], run: Run, offset: number): Region & Required<Pick<Region, 'matches'>> {
     const { frameBytes } = run;
     // Tags get damaged too, so a frame is good if it matches its tag in any copy.
     const crcsByCopy = copies.map((): number[] => []);

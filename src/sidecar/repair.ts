@@ -57,8 +57,8 @@ export class Repair {
 
     let attempt = yield* this.decode(unmoved, scanned, written);
     if (attempt.lost.length > 0) attempt = yield* this.realign(attempt, written);
-    // In a folder, a stripe can be lost while a small file in it is whole in another copy.
-    for (let copy = 1; copy < copies.length && this.everyFile.length > 1 && attempt.lost.length > 0; copy++) {
+    // A stripe can be lost while a file in it is whole in another copy.
+    for (let copy = 1; copy < copies.length && attempt.lost.length > 0; copy++) {
       const digests = yield* this.scan({ copy, alignment: UNMOVED }, attempt.lost, true, writing !== 'none');
       attempt = { ...attempt, lost: attempt.lost.filter((file) => !this.matches(digests, file)) };
     }

@@ -47,7 +47,7 @@ export class Workbench {
   /** The data of a metadata codeword, mended if need be; undefined if it is beyond that. */
   readMetadata(sidecars: readonly SidecarCopy[], share: Metadata): Uint8Array | undefined {
     const solver = this.solver(share.kind);
-    const failure = solver.solve({ regions: this.frames.regions(sidecars, share, 0), parity: [], accept: () => true });
+    const failure = solver.solve({ regions: this.frames.regions(sidecars, share, 0), parity: [] });
     return failure ? undefined : solver.stripe.data.slice();
   }
 

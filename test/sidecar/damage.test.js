@@ -61,6 +61,10 @@ describe('a 5% sidecar repairs', () => {
       'one good copy behind a useless one': () => [wrongBytes(data, 0.5, 1), wrongBytes(data, 0.007, 2)],
       'two good copies among three useless ones': () =>
         [0.7, 0.05, 0.7, 0.05, 0.7].map((share, i) => wrongBytes(data, share, i)),
+      'a copy with holes beside a useless one': () => [
+        lostSectors(wrongBytes(data, 0.0005), 0.024),
+        randomBytes(data.length, 7),
+      ],
       'a copy cut short': () => [data.subarray(0, 0.96 * data.length)],
       'two halves': () => [data.subarray(0, MiB + 5), data.subarray(MiB - 5000)],
       'an empty copy and a noisy one': () => [Buffer.alloc(0), wrongBytes(data, 0.005)],
@@ -133,6 +137,17 @@ describe('a damaged sidecar still serves', () => {
     expect(verify(data, sidecar.subarray(0, 0.4 * sidecar.length)).data).toBe('intact');
   });
 
+  test('to confirm a whole copy or a plain vote, when its checksums are gone', () => {
+    const remnant = sidecar.subarray(0, 0.35 * sidecar.length);
+    const holed = (seed) => lostSectors(data, 0.3, { seed });
+    expect(expectRepaired([data, holed(1), holed(2)], remnant).wrongBytes[0]).toBe(0);
+    expectRepaired([wrongBytes(data, 0.5), data], remnant);
+    expectRepaired(
+      copiesOf(3, (seed) => wrongBytes(data, 0.00005, seed)),
+      remnant,
+    );
+  });
+
   test('and one wrong byte anywhere in it is noticed', () => {
     const small = randomBytes(300);
     const own = protect(small);
@@ -171,7 +186,7 @@ test.each([
   [MiB, 1],
   [MiB, 20],
   [5 * MiB, 100],
-])('%i bytes at %i%% survive what the sidecar says', (size, percent) => {
+])('%i bytes at %i percent survive what the sidecar says', (size, percent) => {
   const original = randomBytes(size);
   const own = protect(original, { percent });
   const { burstBytes, lostSectorBytes, scatteredBytes, scatteredBytesInTwoCopies } = describeSidecar(own).survives;

@@ -79,7 +79,7 @@ test.each([
   [1000, 5],
   [MiB + 3, 1],
   [3 * MiB + 77, 100],
-])('the sidecar of %i bytes at %i%% is as documented', (size, percent) => {
+])('the sidecar of %i bytes at %i percent is as documented', (size, percent) => {
   const data = randomBytes(size);
   const file = Buffer.from(protect(data, { percent, name: 'é' }));
   expect(file.toString('hex', 0, 10)).toBe('894c5245430d0a1a0100');

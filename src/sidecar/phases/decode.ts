@@ -50,7 +50,12 @@ interface PieceRegion extends Region {
   readonly fragments: readonly Fragment[];
 }
 
-function pieceRegion(stream: Stream, piece: number, copies: readonly Source[], checksums?: Uint32Array): PieceRegion {
+function pieceRegion(
+  stream: Stream,
+  piece: number,
+  copies: readonly Source[],
+  matches: Region['matches'],
+): PieceRegion {
   const { offset, length } = stream.placeOf(piece);
   const { sectorBytes } = stream.geometry;
   const fragments = stream.fragmentsOf(piece);
@@ -65,7 +70,7 @@ function pieceRegion(stream: Stream, piece: number, copies: readonly Source[], c
       fragments.flatMap(({ file, offset: inFile, start, end }) =>
         moveSpans(copies[copy].distrusted?.(file, inFile, end - start) ?? [], start),
       ),
-    matches: (sector, crc) => checksums?.[offset / sectorBytes + sector] === crc,
+    matches: matches && ((sector, crc) => matches(offset / sectorBytes + sector, crc)),
   };
 }
 
@@ -108,14 +113,17 @@ export function openDecode(phase: DecodePhase, storage: Storage): (task: number)
   return (task) => {
     const index = phase.stripes[task];
     const checksums = bench.readChecksums(sidecars, index);
-    const regions = stream.piecesOf(index).map((piece) => pieceRegion(stream, piece, copies, checksums));
+    const isRight = (digests: Uint8Array) => equalBytes(sha256(digests), digestAt(phase.stripeDigests, index));
+    const isIntact = isRight(stream.digestsOfStripe(phase.scanned, index));
+    const matches = isIntact ? () => true : checksums && ((sector: number, crc: number) => checksums[sector] === crc);
+    const regions = stream.piecesOf(index).map((piece) => pieceRegion(stream, piece, copies, matches));
     let accepted: { digests: Uint8Array; isUnchanged: readonly boolean[] } | undefined;
     const seen = solver.solve({
       regions,
       parity: bench.frames.regions(sidecars, { kind: 'parity', index }, data.length),
       accept: (isUnchanged) => {
         const digests = digestsOf(regions, isUnchanged);
-        if (equalBytes(sha256(digests), digestAt(phase.stripeDigests, index))) accepted = { digests, isUnchanged };
+        if (isRight(digests)) accepted = { digests, isUnchanged };
         return accepted !== undefined;
       },
     });

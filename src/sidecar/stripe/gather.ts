@@ -13,7 +13,8 @@ export interface Region {
   /** Fills `target` from a copy, and returns the gaps. */
   read(copy: number, target: Uint8Array): Span[];
   distrusted?(copy: number): Span[];
-  matches(unit: number, crc: number): boolean;
+  /** Absent if the checksums are lost. */
+  matches?(unit: number, crc: number): boolean;
 }
 
 /** The most that one region holds, and the most copies of it. */
@@ -75,7 +76,8 @@ export class Gatherer {
   /** Fills a region of the word, and returns whether the first copy had all of it right. */
   gather(region: Region, hypothesis: Hypothesis, seen: Observations): boolean {
     const target = this.stripe.bytes.subarray(region.offset, region.offset + region.length);
-    const isIntact = ({ crcs }: Reading, unit: number) => hypothesis.usesChecksums && region.matches(unit, crcs[unit]);
+    const isIntact = ({ crcs }: Reading, unit: number) =>
+      hypothesis.usesChecksums && region.matches?.(unit, crcs[unit]);
     const readings = [this.read(region, 0, target)];
     const units = Math.ceil(region.length / region.unitBytes);
     let bad: number[] = [];
@@ -124,11 +126,10 @@ export class Gatherer {
     for (const reading of readings) reading.holes = this.holesOf(region, reading, readings, suspect, hypothesis, seen);
     const rankOf = ({ copy }: Reading) => hypothesis.voters?.indexOf(copy) ?? copy;
     const voters = readings.filter((reading) => rankOf(reading) >= 0).sort((a, b) => rankOf(a) - rankOf(b));
-    const reserves = readings.filter((reading) => rankOf(reading) < 0);
 
     for (const unit of bad) {
       const span = unitSpan(region, unit);
-      const missing = hypothesis.erasesBadUnits ? [span] : this.vote(region, unit, voters, reserves, seen);
+      const missing = hypothesis.erasesBadUnits ? [span] : this.vote(region, unit, voters, seen);
       if (hypothesis.usesChecksums && this.passes(region, unit)) continue;
       this.markRows(this.stripe.trusted, region, span, 0);
       if (missing.length > 0) this.markRows(this.rowStates, region, span, EXPLAINED);
@@ -165,7 +166,7 @@ export class Gatherer {
   }
 
   /** Votes on each stretch of a unit among the copies that have it, and returns the stretches that none has. */
-  private vote(region: Region, unit: number, voters: Reading[], reserves: Reading[], seen: Observations): Span[] {
+  private vote(region: Region, unit: number, voters: Reading[], seen: Observations): Span[] {
     const { engine, bytes } = this.stripe;
     const whole = unitSpan(region, unit);
     const missing: Span[] = [];
@@ -176,11 +177,8 @@ export class Gatherer {
         return !hole || hole.start > start;
       };
       let present = voters.filter(hasBytes);
-      if (present.length === 0) present = reserves.filter(hasBytes).slice(0, 1);
-      // A copy of a copy is no second opinion.
-      present = present.filter(
-        (reading, i) => present.findIndex((other) => other.crcs[unit] === reading.crcs[unit]) === i,
-      );
+      // Copies that fail a checksum in just the same way are one opinion, not several.
+      if (region.matches) present = distinctIn(unit, present);
       const row = this.rowAt(region.offset + start);
       end = Math.min(end, this.endOfSameRejection(row, region.offset + end) - region.offset);
       present = present.slice(this.rejected[row]);
@@ -211,10 +209,8 @@ export class Gatherer {
 
   private passes(region: Region, unit: number): boolean {
     const { start, end } = unitSpan(region, unit);
-    return region.matches(
-      unit,
-      this.stripe.engine.crc32(this.stripe.bytes, region.offset + start, region.offset + end),
-    );
+    const crc = this.stripe.engine.crc32(this.stripe.bytes, region.offset + start, region.offset + end);
+    return region.matches?.(unit, crc) ?? false;
   }
 
   private rowAt(offset: number): number {
@@ -229,3 +225,6 @@ export class Gatherer {
 function unitSpan({ unitBytes, length }: Region, unit: number): Span {
   return { start: unit * unitBytes, end: Math.min(length, (unit + 1) * unitBytes) };
 }
+
+const distinctIn = (unit: number, readings: Reading[]): Reading[] =>
+  readings.filter((reading, i) => readings.findIndex((other) => other.crcs[unit] === reading.crcs[unit]) === i);

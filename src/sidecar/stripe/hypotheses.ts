@@ -6,7 +6,7 @@ export interface Hypothesis {
   readonly usesFiller: boolean;
   /** Whether a bad unit is wholly wrong, rather than noisy. */
   readonly erasesBadUnits: boolean;
-  /** The copies that vote, best first; all, if undefined. The others only fill holes. */
+  /** The copies that vote, best first; all, if undefined. The others only give intact units. */
   readonly voters?: readonly number[];
 }
 
@@ -33,7 +33,7 @@ const MAX_SINGLE_VOTERS = 4;
 /** Drops the worst copies by turns, so that adding a worse copy cannot undo a success. */
 function voterSets({ outvotedBytes }: Observations): number[][] {
   const ranked = [...outvotedBytes.keys()].sort((a, b) => outvotedBytes[a] - outvotedBytes[b]);
-  if (outvotedBytes.every((bytes) => bytes === 0)) return [];
+  if (ranked.length === 1) return [];
   const sets: number[][] = [];
   for (let count = ranked.length - 1; count > 1; count = count < 5 || sets.length < 2 ? count - 1 : count >> 1) {
     sets.push(ranked.slice(0, count));

@@ -13,8 +13,8 @@ export interface Problem {
   readonly regions: readonly Region[];
   /** The rest of the codeword, read only if it is needed. */
   readonly parity: readonly Region[];
-  /** The last word on a result. It is told which regions came whole from the first copy. */
-  accept(fromFirstCopy: readonly boolean[]): boolean;
+  /** The last word on a result, if there is a digest. It is told which regions came whole from the first copy. */
+  accept?(fromFirstCopy: readonly boolean[]): boolean;
 }
 
 /** Rebuilds codewords of one shape from damaged copies, cheapest step first. */
@@ -50,8 +50,9 @@ export class StripeSolver {
     if (this.checksumsMisled && tries({ ...TRUSTING, usesChecksums: false, usesFiller: false })) return undefined;
 
     this.gatherer.rejected.fill(0);
-    this.gatherRegions(problem.regions, TRUSTING, new Observations(copyCount));
-    return seen;
+    const fromFirstCopy = this.gatherRegions(problem.regions, TRUSTING, new Observations(copyCount));
+    // With most of the sidecar gone, the vote may be right and yet be confirmed by nothing but the digest.
+    return problem.accept?.(fromFirstCopy) ? undefined : seen;
   }
 
   private gatherRegions(regions: readonly Region[], hypothesis: Hypothesis, seen: Observations): boolean[] {
@@ -69,7 +70,7 @@ export class StripeSolver {
       const fromFirstCopy = this.gatherRegions(problem.regions, hypothesis, seen);
       this.probedLanes = 0;
       if (!stripe.trusted.includes(0) || this.decode(problem, hypothesis, seen)) {
-        if (problem.accept(fromFirstCopy)) return true;
+        if (problem.accept?.(fromFirstCopy) ?? true) return true;
         this.checksumsMisled = true;
         return false;
       }
