@@ -7,7 +7,7 @@ import { Random } from '../../dist/base/random.js';
 import { designPackets, encodePackets, PacketDecoder } from '../../dist/packets.js';
 import { bestSeconds, publish, table } from '../support.js';
 
-const [DATA_PACKETS, PACKET_BYTES, LOSS, RUNS] = [8192, 1280, 0.035, 15];
+const [DATA_PACKETS, PACKET_BYTES, LOSS, RUNS] = [8192, 1280, 0.035, 25];
 const file = randomBytes(DATA_PACKETS * PACKET_BYTES);
 initSync(readFileSync(new URL(import.meta.resolve('raptorq/raptorq_bg.wasm'))));
 
