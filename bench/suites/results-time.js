@@ -23,7 +23,7 @@ const FAMILIES = [
   },
   {
     name: 'AEL, rate 1/4',
-    sizes: powersOfTwo(12, 14, 16, 18),
+    sizes: powersOfTwo(12, 14, 16, 18, 20),
     build: (size) => aelCode({ length: size / 32, degree: 32, width: 1, rate: 0.25 }),
   },
   {
@@ -52,7 +52,7 @@ const plot = await figure('time', {
   y: { label: 'Seconds', log: 10 },
   series,
 });
-const sizes = powersOfTwo(10, 12, 14, 16, 18);
+const sizes = powersOfTwo(10, 12, 14, 16, 18, 20);
 const rows = series.map(({ name, points }) => {
   const [before, last] = points.slice(-2);
   const times = sizes.map((size) => points.find(({ x }) => x === size)?.y);
