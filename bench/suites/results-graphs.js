@@ -20,7 +20,9 @@ const plot = await figure('graphs', {
   subtitle: `Two codewords mixed at rate ${rateOf(lps).toFixed(2)}, single pass. 10 trials a point, with 95% intervals.`,
   series: CODES.map(([name, code]) => ({
     name,
-    points: simulate(code, { method, erased: steps(0.074, 0.086, 6), trials: 10 }).points.map((point) => plotted(point)),
+    points: simulate(code, { method, erased: steps(0.074, 0.086, 6), trials: 10 }).points.map((point) =>
+      plotted(point),
+    ),
   })),
 });
 const rows = CODES.map(([name, code]) => {
