@@ -4,11 +4,11 @@ import { Random } from '../../dist/base/random.js';
 import { Field, ListsBuilder, randomGraph, recover, reedSolomonCode, TannerCode } from '../../dist/codes.js';
 import { publish, table } from '../support.js';
 
-const TRIALS = 5;
-const STEP = 0.0025;
-const MAX_STEPS = 48;
+const TRIALS = 4;
+const STEP = 0.005;
+const MAX_STEPS = 20;
 const field = Field.of(65_536);
-const graph = randomGraph(256, 64, 1);
+const graph = randomGraph(128, 64, 1);
 
 function survives(code, count, erased, missed, trial) {
   const { length, width } = code;
@@ -40,7 +40,7 @@ function highestShare(code, count, erased) {
     );
     [low, high] = holds ? [middle, high] : [low, middle];
   }
-  return `${(100 * low * STEP).toFixed(2)}%`;
+  return `${(100 * low * STEP).toFixed(1)}%`;
 }
 
 const rows = [
