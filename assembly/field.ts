@@ -21,16 +21,25 @@ export function multiply(a: u32, b: u32): u32 {
   return a === 0 || b === 0 ? 0 : exp(log(a) + log(b));
 }
 
+function tabulateProducts(table: usize, factor: u32): void {
+  for (let i: u32 = 0; i < 64; i++) {
+    const product = multiply(factor, (i & 15) << (4 * (i >> 4)));
+    const at = table + 32 * (i >> 4) + (i & 15);
+    store<u8>(at, product);
+    store<u8>(at, product >> 8, 16);
+  }
+}
+
 export function setField(expTable: usize, logTable: usize, order: u32): void {
   memory.copy(EXP, expTable, 4 * order);
   memory.copy(LOG, logTable, 2 * order);
-  for (let entry: u32 = 0; entry < 512; entry++) {
-    const factor = entry < 256 ? entry : (entry - 256) << 8;
-    for (let i: u32 = 0; i < 64; i++) {
-      const product = multiply(factor, (i & 15) << (4 * (i >> 4)));
-      const at = NIBBLE_PRODUCTS + 128 * entry + 32 * (i >> 4) + (i & 15);
-      store<u8>(at, product);
-      store<u8>(at, product >> 8, 16);
+  // Products are linear in the factor, so only single bits need multiplying.
+  for (let bit: u32 = 0; bit < 16; bit++) {
+    const first = NIBBLE_PRODUCTS + 128 * 256 * (bit >> 3);
+    const single = first + (128 << (bit & 7));
+    tabulateProducts(single, 1 << bit);
+    for (let at: usize = 128; first + at < single; at += 16) {
+      v128.store(single + at, v128.xor(v128.load(first + at), v128.load(single + (at & 127))));
     }
   }
 }

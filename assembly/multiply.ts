@@ -1,5 +1,11 @@
 import { multiply, NIBBLE_PRODUCTS } from './field';
 
+/** Loaded rather than written as constants, which V8 would build anew at every use. */
+const MASKS = memory.data<u16>(
+  [255, 255, 255, 255, 255, 255, 255, 255, 0xf0f, 0xf0f, 0xf0f, 0xf0f, 0xf0f, 0xf0f, 0xf0f, 0xf0f],
+  16,
+);
+
 /** target += factor * source, over `bytes` bytes. The two may be the same row. */
 export function multiplyAdd(target: usize, source: usize, factor: u32, bytes: usize): void {
   let done: usize = 0;
@@ -36,8 +42,8 @@ function multiplyAddVectors(target: usize, source: usize, factor: u32, bytes: us
   const high2 = nibbleTable(factor, 5);
   const low3 = nibbleTable(factor, 6);
   const high3 = nibbleTable(factor, 7);
-  const byteMask = i16x8.splat(255);
-  const nibbleMask = i8x16.splat(15);
+  const byteMask = v128.load(MASKS);
+  const nibbleMask = v128.load(MASKS, 16);
   for (let at: usize = 0; at < bytes; at += 32) {
     const a = v128.load(source + at);
     const b = v128.load(source + at, 16);

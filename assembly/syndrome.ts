@@ -46,31 +46,67 @@ const SUMS = memory.data(4 * 1024, 64);
 const ZEROS = memory.data(1024, 64);
 /** For t below 8, the swizzle that moves lane i ^ t to lane i. */
 const TWIST_SWIZZLES = memory.data(8 * 16, 16);
+/** The address and the twist of four rows. */
+const GROUP = memory.data(4 * 8, 8);
 const SINK = memory.data(4);
 
 for (let i: usize = 0; i < 128; i++) store<u8>(TWIST_SWIZZLES + i, (i & 15) ^ ((i >> 4) << 1));
 
-/** sum * x^power + symbol modulo 0x1002D, for power <= 3: the bits shifted out pick their remainder. */
-function hornerStep(sum: v128, power: i32, remainders: v128, symbol: v128): v128 {
-  const remainder = i8x16.swizzle(remainders, i16x8.shr_u(sum, 16 - power));
-  return v128.xor(v128.xor(i16x8.shl(sum, power), symbol), remainder);
+function xor4(a: v128, b: v128, c: v128, d: v128): v128 {
+  return v128.xor(v128.xor(a, b), v128.xor(c, d));
 }
 
-/** Takes two symbols, `a` first, into the sums. */
-function hornerPair(a: usize, twistA: usize, b: usize, twistB: usize, bytes: usize): void {
-  const remainders = i8x16(0, 0x2d, 0x5a, 0x77, <i8>0xb4, <i8>0x99, <i8>0xee, <i8>0xc3, 0, 0, 0, 0, 0, 0, 0, 0);
-  const swizzleA = v128.load((twistA & 7) << 4, TWIST_SWIZZLES);
-  const swizzleB = v128.load((twistB & 7) << 4, TWIST_SWIZZLES);
-  const vectorA = (twistA >> 3) << 4;
-  const vectorB = (twistB >> 3) << 4;
+/**
+ * Four steps of Horner's rule at the point x^power, for power <= 3, with one reduction: the bits
+ * shifted out are multiplied by x^16 = (x^2 + 1)(x^3 + 1).
+ */
+function hornerSteps(sum: v128, power: i32, a: v128, b: v128, c: v128, d: v128): v128 {
+  const low = xor4(i16x8.shl(sum, 4 * power), i16x8.shl(a, 3 * power), i16x8.shl(b, 2 * power), i16x8.shl(c, power));
+  let high = xor4(
+    i16x8.shr_u(sum, 16 - 4 * power),
+    i16x8.shr_u(a, 16 - 3 * power),
+    i16x8.shr_u(b, 16 - 2 * power),
+    i16x8.shr_u(c, 16 - power),
+  );
+  // Twelve bits times x^5 overflow once more, by one bit.
+  if (power === 3) high = v128.xor(high, i16x8.shr_u(high, 11));
+  const half = v128.xor(high, i16x8.shl(high, 2));
+  return xor4(low, d, half, i16x8.shl(half, 3));
+}
+
+function swizzleOf(twist: usize): v128 {
+  return v128.load((twist & 7) << 4, TWIST_SWIZZLES);
+}
+
+/** The lanes of a column, from a row's address and twist. */
+function lanesAt(column: usize, row: usize, twist: usize, swizzle: v128): v128 {
+  return i8x16.swizzle(v128.load(row + (column ^ ((twist >> 3) << 4))), swizzle);
+}
+
+/** Takes the four symbols in `GROUP` into the sums. */
+function hornerGroup(bytes: usize): void {
+  const rowA = load<usize>(GROUP, 0);
+  const twistA = load<usize>(GROUP, 4);
+  const swizzleA = swizzleOf(twistA);
+  const rowB = load<usize>(GROUP, 8);
+  const twistB = load<usize>(GROUP, 12);
+  const swizzleB = swizzleOf(twistB);
+  const rowC = load<usize>(GROUP, 16);
+  const twistC = load<usize>(GROUP, 20);
+  const swizzleC = swizzleOf(twistC);
+  const rowD = load<usize>(GROUP, 24);
+  const twistD = load<usize>(GROUP, 28);
+  const swizzleD = swizzleOf(twistD);
   for (let column: usize = 0; column < bytes; column += 16) {
-    const x = i8x16.swizzle(v128.load(a + (column ^ vectorA)), swizzleA);
-    const y = i8x16.swizzle(v128.load(b + (column ^ vectorB)), swizzleB);
+    const a = lanesAt(column, rowA, twistA, swizzleA);
+    const b = lanesAt(column, rowB, twistB, swizzleB);
+    const c = lanesAt(column, rowC, twistC, swizzleC);
+    const d = lanesAt(column, rowD, twistD, swizzleD);
     const sums = SUMS + 4 * column;
-    v128.store(sums, v128.xor(v128.load(sums), v128.xor(x, y)));
-    v128.store(sums, hornerStep(hornerStep(v128.load(sums, 16), 1, remainders, x), 1, remainders, y), 16);
-    v128.store(sums, hornerStep(hornerStep(v128.load(sums, 32), 2, remainders, x), 2, remainders, y), 32);
-    v128.store(sums, hornerStep(hornerStep(v128.load(sums, 48), 3, remainders, x), 3, remainders, y), 48);
+    v128.store(sums, v128.xor(v128.load(sums), xor4(a, b, c, d)));
+    v128.store(sums, hornerSteps(v128.load(sums, 16), 1, a, b, c, d), 16);
+    v128.store(sums, hornerSteps(v128.load(sums, 32), 2, a, b, c, d), 32);
+    v128.store(sums, hornerSteps(v128.load(sums, 48), 3, a, b, c, d), 48);
   }
 }
 
@@ -82,10 +118,6 @@ function touch(symbols: usize, rowBytes: usize, rows: usize, count: usize, bytes
     for (let line: usize = 0; line < bytes; line += 64) sum ^= load<u32>(symbol + line);
   }
   store<u32>(SINK, sum);
-}
-
-function twistOf(twists: usize, row: usize): usize {
-  return twists === 0 ? 0 : load<u16>(twists + 2 * row);
 }
 
 function storeSums(target: usize, rowBytes: usize, bytes: usize): void {
@@ -113,15 +145,13 @@ export function hornerSyndrome(
     const start = symbols + tile;
     memory.fill(SUMS, 0, (4 * (bytes + 15)) & ~63);
     touch(start, rowBytes, rows, degree, bytes);
-    let position = degree;
-    if (position & 1) {
-      const last = load<u32>(rows + 4 * --position);
-      hornerPair(ZEROS, 0, start + rowBytes * last, twistOf(twists, last), bytes);
-    }
-    for (; position > 0; position -= 2) {
-      const a = load<u32>(rows + 4 * position - 4);
-      const b = load<u32>(rows + 4 * position - 8);
-      hornerPair(start + rowBytes * a, twistOf(twists, a), start + rowBytes * b, twistOf(twists, b), bytes);
+    // From the last position down, after zeros that make the count a multiple of four.
+    for (let position = (degree + 3) & ~3; position-- > 0; ) {
+      const entry = GROUP + 8 * (~position & 3);
+      const row = position < degree ? load<u32>(rows + 4 * position) : 0;
+      store<usize>(entry, position < degree ? start + rowBytes * row : ZEROS);
+      store<usize>(entry, twists === 0 ? 0 : load<u16>(twists + 2 * row), 4);
+      if ((position & 3) === 0) hornerGroup(bytes);
     }
     storeSums(target + tile, rowBytes, bytes);
   }
@@ -136,7 +166,7 @@ export function addTwisted(target: usize, source: usize, rowBytes: usize, twist:
     }
     return;
   }
-  const swizzle = v128.load((twist & 7) << 4, TWIST_SWIZZLES);
+  const swizzle = swizzleOf(twist);
   for (let column: usize = 0; column < rowBytes; column += 16) {
     const to = target + (column ^ ((twist >> 3) << 4));
     v128.store(to, v128.xor(v128.load(to), i8x16.swizzle(v128.load(source + column), swizzle)));

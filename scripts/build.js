@@ -7,7 +7,8 @@ import { build } from 'rolldown';
 
 async function compileKernels() {
   let binary;
-  const code = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
+  // `--debug` only keeps the functions' names, for profiles.
+  const code = ['-O3', '--debug', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
   // Without the promise of zeroed memory, the binary would carry a megabyte of zeros for its tables.
   const memory = ['--importMemory', '--zeroFilledMemory'];
   const { error, stderr } = await asc.main(['assembly/index.ts', ...code, ...memory, '--outFile', 'kernels.wasm'], {

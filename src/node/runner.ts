@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import { setImmediate as breathe } from 'node:timers/promises';
 import type { Tinypool } from 'tinypool';
 import { requireInteger } from '../base/errors.js';
 import type { Phase, Steps } from '../sidecar/phases/phase.js';
@@ -61,7 +60,7 @@ export class Runner {
 
   /** Lets signals and timers in. */
   private async pause(): Promise<void> {
-    await breathe();
+    await new Promise(setImmediate);
     this.options.signal?.throwIfAborted();
   }
 
