@@ -46,21 +46,50 @@ export class BundleChecks {
     return this.lists.ids[this.lists.starts[slot]];
   }
 
+  /** The most options of any slot used. */
+  get mostOptions(): number {
+    return this.slots.length > 0 ? this.lists.size(this.slots[this.slots.length - 1]) : 0;
+  }
+
   /**
-   * Columns of `checks` checks on `lanes` lanes: one for each unknown, then the syndrome of the first
-   * options, starting from each of the checks 0 to `shifts`.
+   * Columns of the first `checks` checks on `lanes` lanes: one for each unknown, then the syndrome of the
+   * first options, starting from each of the checks 0 to `shifts`.
    */
   columns(checks: number, lanes: number, shifts: number): Uint16Array {
-    const { inner, unknowns, unknownSlots, unknownIds } = this;
-    const { field } = inner;
-    const isUsed = new Uint8Array(inner.length);
+    return this.columnsUnder(this.coefficients(checks + shifts), checks, lanes, shifts);
+  }
+
+  /**
+   * The same, unshifted, for `checks` random combinations of all the checks. The first few alone would not do: at a
+   * low rate they see only polynomials of low degree, and over GF(2) most of their bits then repeat one another.
+   */
+  mixedColumns(checks: number, lanes: number): Uint16Array {
+    const { inner, surplus } = this;
+    const all = this.coefficients(surplus);
+    return this.columnsUnder(checks < surplus ? sketch(inner.field, all, surplus, checks) : all, checks, lanes, 0);
+  }
+
+  /** For each slot of the bundle in turn, its coefficients in the first `count` checks. */
+  private coefficients(count: number): Uint16Array {
+    const { field, length } = this.inner;
+    const isUsed = new Uint8Array(length);
     for (const slot of this.slots) isUsed[slot] = 1;
-    const weightLogs = inner.weightLogs(isUsed);
+    const weightLogs = this.inner.weightLogs(isUsed);
+    const coefficients = new Uint16Array(length * count);
+    for (const slot of this.slots) {
+      let term = field.exp[field.order - 1 - weightLogs[slot]];
+      for (let t = 0; t < count; t++, term = field.multiply(term, slot)) coefficients[slot * count + t] = term;
+    }
+    return coefficients;
+  }
+
+  private columnsUnder(coefficients: Uint16Array, checks: number, lanes: number, shifts: number): Uint16Array {
+    const { unknowns, unknownSlots, unknownIds } = this;
+    const { field } = this.inner;
     const read = this.narrowed(lanes);
     const addChecks = (target: Uint16Array, slot: number, lane: number, element: number) => {
-      let term = field.multiply(element, field.exp[field.order - 1 - weightLogs[slot]]);
-      for (let at = lane; at < target.length; at += lanes, term = field.multiply(term, slot)) {
-        target[at] = field.add(target[at], term);
+      for (let at = lane, from = slot * (checks + shifts); at < target.length; at += lanes, from++) {
+        target[at] = field.add(target[at], field.multiply(element, coefficients[from]));
       }
     };
 

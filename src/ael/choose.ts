@@ -22,11 +22,14 @@ function solve(system: BundleChecks, run: Run): Dependency[] {
   const isBinary = field.characteristic === 2;
   const wanted = Math.ceil((isBinary ? 1.25 * count + 64 : count + 16) / choicesPerElement(field));
   const checks = Math.min(system.surplus, wanted);
-  const lanes = Math.min(width, Math.ceil(wanted / checks));
+  // However many checks there are, the options of each slot must be independent on the lanes kept.
+  const margin = Math.log2(4 * system.slots.length) / Math.log2(field.order);
+  const apart = (system.mostOptions - 1) / choicesPerElement(field) + margin;
+  const lanes = Math.min(width, Math.ceil(Math.max(wanted / checks, apart)));
   const height = checks * lanes;
   run.statistics.localRecoveries++;
   run.spend(isBinary ? binarySteps(height, count) : denseSteps(field, height, count));
-  const columns = system.columns(checks, lanes, 0);
+  const columns = system.mixedColumns(checks, lanes);
   return isBinary ? binaryDependencies(columns, height, count) : dependencies(field, columns, height, count);
 }
 

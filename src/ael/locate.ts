@@ -10,8 +10,8 @@ const MAX_SOLUTIONS = 32;
 
 /** Solves for a locator of the highest degree that the equations determine, then lower while solutions abound. */
 function solveKeyEquation(system: BundleChecks, mostLanes: number, mostErrors: number, run: Run): Dependency[] {
-  const { inner, surplus, unknowns, slots, lists } = system;
-  const versions = Math.max(2, ...slots.map((slot) => lists.size(slot)));
+  const { inner, surplus, unknowns } = system;
+  const versions = Math.max(2, system.mostOptions);
   let errors = Math.min(mostErrors, Math.floor((mostLanes * surplus - unknowns) / (mostLanes + 1)));
   while (errors > 0) {
     const count = unknowns + errors + 1;

@@ -73,6 +73,18 @@ describe.each([
   });
 });
 
+test.each([
+  { count: 2, length: 256, degree: 256, rate: 0.125 },
+  { count: 4, length: 256, degree: 256, rate: 0.06 },
+  { count: 2, length: 128, degree: 64, rate: 0.06, width: 1 },
+  { count: 2, length: 128, degree: 128, rate: 0.125, order: 256 },
+  { count: 12, length: 96, degree: 64, rate: 0.06, order: 256, width: 16 },
+])('more packets do not hurt $count versions at rate $rate and degree $degree', ({ count, ...shape }) => {
+  const code = aelCode(shape);
+  const words = randomWords(code, count);
+  for (const kept of [0.6, 0.99, 1]) expectExactly(code, mix(code, words, share(code, kept, new Random(1))), words);
+});
+
 describe('at rate 1/2', () => {
   const code = aelCode();
   const words = randomWords(code, 3);
