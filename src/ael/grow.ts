@@ -176,17 +176,20 @@ export class Growth {
     if (picks && this.tryAll(bundle, [picks])) return true;
     const lists = this.listsOf(bundle);
     if (!mayEliminate || lists.received < inner.dimension + this.margin || !this.isDue(bundle, lists)) return false;
+    const mostLanes = Math.min(inner.width, MAX_LANES);
+    const chooseOn = (slots: number[]): boolean => {
+      const system = checksForChoosing(inner, lists, slots);
+      const options = mayChoose(system, 1) ? chooseSymbols(system, 256, this.run) : undefined;
+      return options !== undefined && this.tryAll(bundle, options);
+    };
     if (lists.settled < lists.received) {
-      for (const slots of this.likelyCleanSlots(bundle, lists)) {
-        const system = checksForChoosing(inner, lists, slots);
-        const options = mayChoose(system, 1) && chooseSymbols(system, 256, this.run);
-        if (options && this.tryAll(bundle, options)) return true;
-      }
+      if (this.likelyCleanSlots(bundle, lists).some(chooseOn)) return true;
+      if (this.slotsThatAddUp(bundle, lists, mostLanes).some(chooseOn)) return true;
     } else if (this.stage.isLenient && this.tryAll(bundle, locateErrors(inner, lists, 1, this.run, FEW_ERRORS))) {
       return true;
     }
     // Errors that come from a near-identical version may all lie in one lane.
-    const laneCounts = new Set([Math.min(inner.width, MAX_LANES), 1]);
+    const laneCounts = new Set([mostLanes, 1]);
     return [...laneCounts].some((lanes) => this.tryAll(bundle, locateErrors(inner, lists, lanes, this.run)));
   }
 
@@ -210,6 +213,18 @@ export class Growth {
     const usual = candidates(ranked.toSorted((a, b) => candidates(b) - candidates(a))[enough - 1]);
     const fullest = ranked.filter((slot) => candidates(slot) >= usual);
     return fullest.length > enough ? [ranked.slice(0, enough), fullest] : [ranked.slice(0, enough)];
+  }
+
+  /**
+   * The sum of the versions is a codeword too, and needs no choosing. Its errors are the slots where any
+   * version is missed, so the rest are clean for all of them.
+   */
+  private slotsThatAddUp(bundle: number, lists: BundleLists, lanes: number): number[][] {
+    const { pool, run } = this;
+    const received = lists.receivedSlots();
+    return locateErrors(pool.code.inner, pool.sumsOf(bundle), lanes, run).map((picks) =>
+      received.filter((slot) => picks[slot] >= 0),
+    );
   }
 
   private tryAll(bundle: number, proposals: readonly Picks[]): boolean {

@@ -136,6 +136,32 @@ export class Pool {
   }
 
   /**
+   * A bundle's slots, each with the sum of all its packet's candidates as the only option. A packet is
+   * left out unless it has the most common number of them.
+   */
+  sumsOf(bundle: number): BundleLists {
+    const { code, starts, symbols, width } = this;
+    const { length: degree, field } = code.inner;
+    const places = Array.from({ length: degree }, (_, slot) => code.placeOf(bundle, slot));
+    const tally = new Uint32Array(this.longestList + 1);
+    for (const place of places) tally[starts[place + 1] - starts[place]]++;
+    const usual = tally.reduce((best, count, size) => (size > 0 && count >= tally[best] ? size : best), 1);
+    const sums = new BundleLists(degree, new Uint16Array(degree * width));
+    for (const [slot, place] of places.entries()) {
+      if (starts[place + 1] - starts[place] === usual) {
+        for (let i = 0, from = this.idOf(starts[place], slot) * width; i < usual * width; i++) {
+          const at = slot * width + (i % width);
+          sums.symbols[at] = field.add(sums.symbols[at], symbols[from + i]);
+        }
+        sums.ids[sums.received++] = slot;
+      }
+      sums.starts[slot + 1] = sums.received;
+    }
+    sums.settled = sums.received;
+    return sums;
+  }
+
+  /**
    * Rejects the candidates at a place that do not hold symbol number `at` of `source` in a slot. If no
    * allowed candidate holds it, this rejects none and returns false. An erased place holds anything.
    */

@@ -29,6 +29,7 @@ test.each([
   { count: 2, damage: 'dropped', chance: 0.1, isNear: true, length: 2048, degree: 32, rate: 0.4 },
   { count: 3, damage: 'dropped', chance: 0.1, isNear: true },
   { count: 4, damage: 'forged', chance: 0.03 },
+  { count: 4, damage: 'forged', chance: 0.09, degree: 128, length: 128 },
   { count: 4, damage: 'forged', chance: 0.12, width: 16, length: 128 },
 ])('$count version(s), $chance of the packets $damage %#', ({ count, damage, chance, kept = 1, isNear, ...shape }) => {
   const code = aelCode(shape);
