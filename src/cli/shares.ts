@@ -1,12 +1,15 @@
 import { InvalidArgumentError } from 'commander';
 import { MAX_POINTS, tidyShare } from '../simulate/sweep.js';
 
-function share(text: string): number {
-  const match = /^\s*(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*(%?)\s*$/i.exec(text);
-  const value = match ? Number(match[1] + (match[2] ?? '')) / (match[3] ? 100 : 1) : Number.NaN;
-  // "0,01" splits into 0 and 01, which would pass for the shares 0 and 1.
-  if (value <= 1 && !/^\s*0\d/.test(text)) return value;
-  throw new InvalidArgumentError('A share must be from 0 to 1, written as 0.05 or 5%.');
+/** A parser for a flag that takes one share: 0.875, 0,875, 875e-3, 87.5% or 7/8. */
+export function share(text: string): number {
+  const plain = text.trim().replace(',', '.');
+  // In a list, "0,01" splits into 0 and 01, which must not pass for the shares 0 and 1.
+  const match = /^(?!0\d)(\d+\.?\d*|\.\d+)(?:e([+-]?\d+))?\s*(?:(%)|\/\s*(\d+))?$/i.exec(plain);
+  const [, digits, exponent = 0, percent, denominator = 1] = match ?? [];
+  const value = Number(`${digits}e${Number(exponent) - (percent ? 2 : 0)}`) / Number(denominator);
+  if (value <= 1) return value;
+  throw new InvalidArgumentError('It must be a share from 0 to 1, such as 0.05, 5% or 1/20.');
 }
 
 function shareRange(text: string): number[] {

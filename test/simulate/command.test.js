@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 // Worker threads load the built files.
 import { simulateInParallel } from '../../dist/node/simulate.js';
-import { shares } from '../../src/cli/shares.js';
+import { share, shares } from '../../src/cli/shares.js';
 import { buildCode } from '../../src/design/build.js';
 import { parseSimulation, simulate } from '../../src/simulate/index.js';
 import { sandbox } from '../support/cli.js';
@@ -56,7 +56,7 @@ test('the command takes a capacity-approaching code', () => {
 test.each([
   [[], /either a code file/],
   [['absent.json'], /no such file/],
-  [['code.json', '--erased', '5'], /0\.05 or 5%/],
+  [['code.json', '--erased', '5'], /must be a share/],
   [['--pool', 'a.csv', '--seed', '2'], /cannot be used with/],
   [['code.json', '--trials', '1000000000', '--plot', 'absent/p.svg'], /absent/],
   [['code.json', '--plot', 'code.json', '--force'], /overwrite an input/],
@@ -64,6 +64,12 @@ test.each([
   const run = withCode(CYCLES).listrec('simulate', ...args);
   expect(run).toMatchObject({ status: 3, stdout: '', stderr: expect.stringMatching(message) });
   expect(run.stderr.trimEnd().split('\n')).toHaveLength(1);
+});
+
+test('a share is a decimal, a percentage or a fraction', () => {
+  for (const text of ['0.875', ' .875', '0,875', '875e-3', '87.5%', '87,5 %', '7/8']) expect(share(text)).toBe(0.875);
+  for (const text of ['', '9/8', '0/0', '1/0', '5%/8', '0.1,0.2']) expect(() => share(text), text).toThrow(/must/);
+  expect(shares('1/8:1/2:1/8')).toEqual([0.125, 0.25, 0.375, 0.5]);
 });
 
 test('shares are lists and ranges, and a range includes its end', () => {

@@ -1,17 +1,10 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { formatCount, formatShare, plural } from '../../base/text.js';
 import type { Design, DesignGoal } from '../../design/design.js';
 import { wholeNumber } from '../arguments.js';
 import { print } from '../print.js';
 import { type CommonFlags, Report, withCommonFlags } from '../report.js';
-
-/** A parser for a share: 0.875, 0,875, 87.5% or 7/8. */
-function share(text: string): number {
-  const match = /^(\d+\.?\d*|\.\d+)\s*(?:(%)|\/\s*(\d+))?$/.exec(text.trim().replace(',', '.'));
-  const value = match ? Number(match[2] ? `${match[1]}e-2` : match[1]) / Number(match[3] ?? 1) : Number.NaN;
-  if (value > 0 && value <= 1) return value;
-  throw new InvalidArgumentError('It must be a share between 0 and 1, such as 0.875, 87.5% or 7/8.');
-}
+import { share } from '../shares.js';
 
 function evidence({ measured }: Design, length: number): string {
   if (!measured) return 'Estimated, not measured: this code is too large to try here. listrec simulate can measure it.';
