@@ -12,3 +12,7 @@ export { vote } from './vote';
 export function heapBase(): usize {
   return __heap_base;
 }
+
+export function copy(target: usize, source: usize, bytes: usize): void {
+  memory.copy(target, source, bytes);
+}

@@ -13,6 +13,10 @@ const LEVEL = memory.data(8192);
 const QUEUED = memory.data(8192);
 const QUEUES = memory.data(5 * 2 * 8192, 16);
 const HEADS = memory.data(5 * 8, 16);
+/** Changes to the word, as row and change. Made in bulk, their cache misses overlap. */
+const PENDING = memory.data(8 * 1024, 16);
+const MAX_PENDING: u32 = 1024;
+let pendingCount: u32 = 0;
 
 export let vertexCount: u32 = 0;
 export let degree: u32 = 0;
@@ -100,7 +104,18 @@ export function openLane(index: u32, doubts: usize, count: u32, scratch: usize):
   sortDoubts(doubts, count, scratch);
 }
 
+function flushChanges(): void {
+  for (let at = PENDING; at < PENDING + 8 * pendingCount; at += 8) {
+    const row = load<u32>(at);
+    const symbol = word + row * rowBytes + 2 * (lane ^ load<u16>(twists + 2 * row));
+    store<u16>(symbol, load<u16>(symbol) ^ load<u16>(at, 4));
+    if (lane < 8) store<u8>(corrected + row, <u32>load<u8>(corrected + row) | (1 << lane));
+  }
+  pendingCount = 0;
+}
+
 export function closeLane(): void {
+  flushChanges();
   for (let i: u32 = 0; i < 4 * vertexCount; i++)
     store<u16>(syndromeRows + i * rowBytes + 2 * lane, load<u16>(SYNDROMES + 2 * i));
 }
@@ -143,10 +158,9 @@ export function wakeNeighbours(vertex: u32): void {
 
 /** Adds `change` to the symbol at a position, in the word and in both syndromes. */
 export function applyChange(vertex: u32, position: u32, change: u32): void {
-  const row = rowOf(vertex, position);
-  const symbol = word + row * rowBytes + 2 * (lane ^ load<u16>(twists + 2 * row));
-  store<u16>(symbol, load<u16>(symbol) ^ change);
-  if (lane < 8) store<u8>(corrected + row, <u32>load<u8>(corrected + row) | (1 << lane));
+  if (pendingCount === MAX_PENDING) flushChanges();
+  store<u32>(PENDING + 8 * pendingCount, rowOf(vertex, position));
+  store<u32>(PENDING + 8 * pendingCount++, change, 4);
 
   const far = farEnd(vertex, position);
   const neighbour = far >> 16;

@@ -93,6 +93,11 @@ export class StripeEngine extends SimdEngine {
     this.wasm.kernels.addMissing(offset, bytes);
   }
 
+  /** Like `set`, without the cost of making a view for each small copy. */
+  copy(target: Uint8Array, to: number, source: Uint8Array, from: number, bytes: number): void {
+    this.wasm.kernels.copy(target.byteOffset + to, source.byteOffset + from, bytes);
+  }
+
   crc32(data: Uint8Array, start = 0, end = data.length): number {
     return this.wasm.kernels.crc32(data.byteOffset + start, end - start) >>> 0;
   }

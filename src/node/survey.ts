@@ -33,7 +33,7 @@ export interface DamagedFile {
   readonly missing: boolean;
   /** Whether it can be rebuilt. */
   readonly repairable: boolean;
-  /** Whether it was modified after it was protected, which decay does not do. */
+  /** Whether it was modified after it was protected, which decay does not do, and is not wrong all over. */
   readonly looksEdited: boolean;
 }
 
@@ -63,6 +63,9 @@ function readSidecar(names: readonly string[], files: readonly FoundFile[]): Ope
     storage.close();
   }
 }
+
+const isNewer = (file: FoundFile | undefined, thanMs: number): boolean =>
+  thanMs > 0 && (file?.modifiedMs ?? 0) > thanMs + CLOCK_SLACK_MS;
 
 const kindOf = (isFolder: boolean): string => (isFolder ? 'a folder' : 'a single file');
 
@@ -122,13 +125,12 @@ export class Survey {
     const { isFolder, files } = this.sidecar.catalog;
     const verification = verificationOf(this.sidecar, diagnosis, this.locations.copies.length);
     const doubt = this.doubtAboutSidecar(diagnosis);
-    const lost = new Set(diagnosis.lost);
+    const [lost, noisy] = [new Set(diagnosis.lost), new Set(diagnosis.noisy)];
     const damagedFiles = diagnosis.damaged.map((file) => ({
       name: isFolder ? files[file].name : this.path,
       missing: this.files[file] === undefined,
       repairable: !lost.has(file),
-      looksEdited:
-        files[file].modifiedMs > 0 && (this.files[file]?.modifiedMs ?? 0) > files[file].modifiedMs + CLOCK_SLACK_MS,
+      looksEdited: !noisy.has(file) && isNewer(this.files[file], files[file].modifiedMs),
     }));
     const known = new Set([...this.files, ...this.sidecarFiles].map((file) => file?.path));
     const newFiles = [...(this.tree?.files ?? [])].filter(([, file]) => !known.has(file.path)).map(([name]) => name);

@@ -19,21 +19,38 @@ export class Frames {
   private readonly stored: Uint8Array;
   private readonly view: DataView;
 
-  constructor(private readonly layout: Layout) {
-    this.stored = new Uint8Array(framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES));
-    this.view = new DataView(this.stored.buffer);
+  /** The engine capacity that it takes. */
+  static bytesFor(layout: Layout): number {
+    return framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES);
   }
 
-  /** `payload` must be in the engine's memory. */
-  write(sink: Sink, share: Share, payload: Uint8Array, engine: StripeEngine): void {
+  /** Every payload that it is given must be in the engine's memory. */
+  constructor(
+    private readonly engine: StripeEngine,
+    private readonly layout: Layout,
+  ) {
+    this.stored = engine.allocate(Frames.bytesFor(layout));
+    this.view = new DataView(this.stored.buffer, this.stored.byteOffset);
+  }
+
+  write(sink: Sink, share: Share, payload: Uint8Array): void {
+    const { engine, stored, view } = this;
     for (const run of this.layout.runs(share)) {
-      const bytes = payload.subarray(run.payloadStart, run.payloadStart + run.payloadBytes);
-      const storedBytes = this.forEachFrame(run, (start, end, at) => {
-        this.stored.set(bytes.subarray(start, end), at);
-        this.view.setUint32(at + end - start, tagOf(engine.crc32(bytes, start, end), run.offset + at), true);
+      forEachFrame(run, (start, length, at) => {
+        engine.copy(stored, at, payload, run.payloadStart + start, length);
+        view.setUint32(at + length, tagOf(engine.crc32(stored, at, at + length), run.offset + at), true);
       });
-      sink.write(0, run.offset, this.stored.subarray(0, storedBytes));
+      sink.write(0, run.offset, this.storedOf(run));
     }
+  }
+
+  /** Whether a run is in its place, with every tag right. */
+  isIntact(source: Source, run: Run): boolean {
+    let isIntact = source.read(0, run.offset, this.storedOf(run)).length === 0;
+    forEachFrame(run, (_, length, at) => {
+      isIntact &&= this.engine.crc32(this.stored, at, at + length) === this.taggedCrc(run, length, at);
+    });
+    return isIntact;
   }
 
   /** A share as the copies of the sidecar have it, for a codeword in which it starts at `offset`. */
@@ -41,39 +58,45 @@ export class Frames {
     return this.layout.runs(share).map((run) => this.region(copies, run, offset));
   }
 
-  region(copies: readonly SidecarCopy[], run: Run, offset: number): Region & Required<Pick<Region, 'matches'>> {
-    const { frameBytes } = run;
+  private region(copies: readonly SidecarCopy[], run: Run, offset: number): Region {
     // Tags get damaged too, so a frame is good if it matches its tag in any copy.
     const crcsByCopy = copies.map((): number[] => []);
     return {
       offset: offset + run.payloadStart,
       length: run.payloadBytes,
-      unitBytes: frameBytes,
+      unitBytes: run.frameBytes,
       copyCount: copies.length,
       matches: (frame, crc) => crcsByCopy.some((crcs) => crcs[frame] === crc),
       read: (copy, target) => {
         const { source, shifts } = copies[copy];
-        const stored = this.stored.subarray(0, framedBytes(run.payloadBytes, frameBytes));
-        const storedGaps = mergeSpans(readShifted(source, 0, run.offset + shifts[run.round], stored));
+        const storedGaps = mergeSpans(readShifted(source, 0, run.offset + shifts[run.round], this.storedOf(run)));
         const gaps: Span[] = [];
-        this.forEachFrame(run, (start, end, at) => {
-          target.set(stored.subarray(at, at + end - start), start);
-          crcsByCopy[copy][start / frameBytes] = tagOf(this.view.getUint32(at + end - start, true), run.offset + at);
-          if (storedGaps.length > 0) gaps.push(...moveSpans(clipSpans(storedGaps, at, end - start), start));
+        forEachFrame(run, (start, length, at) => {
+          this.engine.copy(target, start, this.stored, at, length);
+          crcsByCopy[copy][start / run.frameBytes] = this.taggedCrc(run, length, at);
+          if (storedGaps.length > 0) gaps.push(...moveSpans(clipSpans(storedGaps, at, length), start));
         });
         return gaps;
       },
     };
   }
 
-  /** Visits each frame's span in the payload and its start in the stored run, and returns that run's length. */
-  private forEachFrame(run: Run, visit: (start: number, end: number, at: number) => void): number {
-    let at = 0;
-    for (let start = 0; start < run.payloadBytes; start += run.frameBytes) {
-      const end = Math.min(run.payloadBytes, start + run.frameBytes);
-      visit(start, end, at);
-      at += end - start + TAG_BYTES;
-    }
-    return at;
+  private storedOf(run: Run): Uint8Array {
+    return this.stored.subarray(0, framedBytes(run.payloadBytes, run.frameBytes));
+  }
+
+  /** The CRC that the tag of a stored frame stands for. */
+  private taggedCrc(run: Run, length: number, at: number): number {
+    return tagOf(this.view.getUint32(at + length, true), run.offset + at);
+  }
+}
+
+/** Visits each frame's start in the run's payload, its length, and its start in the run as stored. */
+function forEachFrame(
+  { payloadBytes, frameBytes }: Run,
+  visit: (start: number, length: number, at: number) => void,
+): void {
+  for (let start = 0, at = 0; start < payloadBytes; start += frameBytes, at += frameBytes + TAG_BYTES) {
+    visit(start, Math.min(frameBytes, payloadBytes - start), at);
   }
 }

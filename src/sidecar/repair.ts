@@ -2,6 +2,7 @@ import { sha256 } from '#sha256';
 import { concatBytes, equalBytes } from '../base/bytes.js';
 import { Aligner } from './align.js';
 import { digestAt } from './format/catalog.js';
+import { DIGEST_BYTES } from './format/geometry.js';
 import { Layout } from './format/layout.js';
 import { Stream } from './format/stream.js';
 import { type OpenSidecar, sidecarCopies } from './open-sidecar.js';
@@ -25,13 +26,15 @@ export interface Diagnosis {
   readonly damaged: readonly number[];
   /** Those of them that could not be rebuilt. */
   readonly lost: readonly number[];
+  /** Those rebuilt that were wrong all over, in a way that no edit leaves. */
+  readonly noisy: readonly number[];
   /** For each copy; unknown unless every stripe was rebuilt. */
   readonly wrongBytes: readonly number[] | undefined;
   readonly failures: readonly StripeFailure[];
   readonly isSidecarIntact: readonly boolean[];
 }
 
-type Attempt = Pick<Diagnosis, 'lost' | 'wrongBytes' | 'failures'>;
+type Attempt = Pick<Diagnosis, 'lost' | 'noisy' | 'wrongBytes' | 'failures'>;
 
 /** The steps of verifying and repairing. A verification is a repair that writes nothing. */
 export class Repair {
@@ -133,7 +136,10 @@ export class Repair {
       results.reduce((sum, result) => sum + (result?.wrongBytes[copy] ?? 0), this.surplusBytes(copy)),
     );
     const lost = unmatched.filter((file) => !this.matches(digests, file));
-    return { lost, failures, wrongBytes: failures.length === 0 ? wrongBytes : undefined };
+    const noisy = unmatched.filter(
+      (file) => this.matches(digests, file) && this.isWrongAllOver(scanned, digests, file),
+    );
+    return { lost, noisy, failures, wrongBytes: failures.length === 0 ? wrongBytes : undefined };
   }
 
   private *scan(
@@ -172,6 +178,13 @@ export class Repair {
 
   private matches(digests: Uint8Array, file: number): boolean {
     return equalBytes(this.stream.fileDigest(digests, file), digestAt(this.sidecar.catalog.fileDigests, file));
+  }
+
+  private isWrongAllOver(scanned: Uint8Array, right: Uint8Array, file: number): boolean {
+    const [found, wanted] = [scanned, right].map((digests) => this.stream.digestsOfFile(digests, file));
+    const fragments = [...Array(found.length / DIGEST_BYTES).keys()];
+    const wrong = fragments.filter((i) => !equalBytes(digestAt(found, i), digestAt(wanted, i))).length;
+    return this.hasSize(0, file) && wrong >= Math.max(3, fragments.length / 2);
   }
 
   private hasSize(copy: number, file: number): boolean {

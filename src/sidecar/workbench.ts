@@ -1,11 +1,16 @@
+import { StripeEngine } from '../engine/stripe-engine.js';
 import type { Geometry } from './format/geometry.js';
 import { Layout, type Share } from './format/layout.js';
 import { Frames, type SidecarCopy } from './frames.js';
 import type { Sink } from './storage.js';
+import type { RegionLimits } from './stripe/gather.js';
 import { StripeSolver } from './stripe/solver.js';
 
 /** The shares that are a whole codeword, with their own data in them. */
 type Metadata = Share & { readonly kind: 'catalog' | 'checksums' };
+
+const CODE_KINDS = ['data', 'checksums', 'catalog'] as const;
+type CodeKind = (typeof CODE_KINDS)[number];
 
 let lastUsed: { key: string; bench: WeakRef<Workbench> } | undefined;
 
@@ -21,19 +26,23 @@ export class Workbench {
 
   readonly layout: Layout;
   readonly frames: Frames;
-  private readonly solvers: Partial<Record<'data' | Metadata['kind'], StripeSolver>> = {};
+  private readonly engine: StripeEngine;
+  private readonly limits: RegionLimits;
+  private readonly solvers: Partial<Record<CodeKind, StripeSolver>> = {};
 
   private constructor(
     readonly geometry: Geometry,
-    private readonly copyCount: number,
+    copyCount: number,
   ) {
     this.layout = new Layout(geometry);
-    this.frames = new Frames(this.layout);
+    this.limits = { regionBytes: Math.max(this.layout.maxRunBytes, geometry.pieceBytes), copyCount };
+    const solverBytes = CODE_KINDS.reduce((sum, kind) => sum + StripeSolver.bytesFor(geometry[kind], this.limits), 0);
+    this.engine = new StripeEngine(solverBytes + Frames.bytesFor(this.layout));
+    this.frames = new Frames(this.engine, this.layout);
   }
 
-  solver(kind: 'data' | Metadata['kind']): StripeSolver {
-    const regionBytes = Math.max(this.layout.maxRunBytes, kind === 'data' ? this.geometry.pieceBytes : 0);
-    this.solvers[kind] ??= new StripeSolver(this.geometry[kind], { regionBytes, copyCount: this.copyCount });
+  solver(kind: CodeKind): StripeSolver {
+    this.solvers[kind] ??= new StripeSolver(this.engine, this.geometry[kind], this.limits);
     return this.solvers[kind];
   }
 
@@ -41,7 +50,7 @@ export class Workbench {
     const { stripe } = this.solver(share.kind);
     stripe.data.fill(0, bytes.length).set(bytes);
     stripe.encode();
-    this.frames.write(sink, share, stripe.bytes, stripe.engine);
+    this.frames.write(sink, share, stripe.bytes);
   }
 
   /** The data of a metadata codeword, mended if need be; undefined if it is beyond that. */

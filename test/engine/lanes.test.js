@@ -1,11 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { ReferenceEngine } from '../../src/engine/reference.js';
 import { decodeLane } from '../../src/engine/reference-lanes.js';
+import { StripeEngine } from '../../src/engine/stripe-engine.js';
 import { Stripe } from '../../src/sidecar/stripe/stripe.js';
 import { copiesOf, randomBytes, wrongBits, wrongBytes } from '../support/damage.js';
 
 function encodedStripe(shape) {
-  const stripe = new Stripe(shape, 2 ** 20);
+  const stripe = new Stripe(new StripeEngine(Stripe.bytesFor(shape) + 2 ** 20), shape);
   stripe.data.set(randomBytes(stripe.data.length));
   stripe.encode();
   return stripe;

@@ -92,6 +92,15 @@ test('says when a file looks edited', () => {
   expect(run(1, 'verify', 'notes').stdout).not.toMatch(/edited/);
 });
 
+test('a new copy that is noisy all over does not look edited', () => {
+  const { run, write, path } = fileSandbox();
+  write('file', data);
+  utimesSync(path('file'), 1e9, 1e9);
+  run(0, 'protect', 'file');
+  write('file', damaged);
+  expect(run(1, 'verify', 'file').stdout).not.toMatch(/edited/);
+});
+
 test('a mapfile finds what checksums cannot, and a wrong one does no harm', () => {
   const { run, write, holds } = fileSandbox();
   const original = randomBytes(MiB);

@@ -39,7 +39,7 @@ export function openEncode({ geometry, sizes }: EncodePhase, storage: Storage): 
     }
     stripe.data.fill(0, stripeBytes(geometry, index));
     stripe.encode();
-    bench.frames.write(outputOf(storage), { kind: 'parity', index }, stripe.parity, stripe.engine);
+    bench.frames.write(outputOf(storage), { kind: 'parity', index }, stripe.parity);
     bench.writeMetadata(outputOf(storage), { kind: 'checksums', index }, bytesOf(checksums));
     return concatBytes(digests);
   };

@@ -43,7 +43,7 @@ export class Gatherer {
   readonly rejected: Uint8Array;
   private readonly buffers: { bytes: Uint8Array; crcs: Uint32Array }[];
 
-  static spareBytes({ regionBytes, copyCount }: RegionLimits): number {
+  static bytesFor({ regionBytes, copyCount }: RegionLimits): number {
     return copyCount * (regionBytes + (4 * regionBytes) / MIN_FRAME_BYTES + 512);
   }
 

@@ -1,4 +1,5 @@
 import { PROBE_LANES } from '../../engine/lanes.js';
+import type { StripeEngine } from '../../engine/stripe-engine.js';
 import type { Shape } from '../format/shape.js';
 import { EXPLAINED, Gatherer, IN_HOLE, type Region, type RegionLimits } from './gather.js';
 import { alternatives, type Hypothesis, Observations, TRUSTING } from './hypotheses.js';
@@ -25,8 +26,12 @@ export class StripeSolver {
   private checksumsMisled = false;
   private probedLanes = 0;
 
-  constructor(shape: Shape, limits: RegionLimits) {
-    this.stripe = new Stripe(shape, Gatherer.spareBytes(limits));
+  static bytesFor(shape: Shape, limits: RegionLimits): number {
+    return Stripe.bytesFor(shape) + Gatherer.bytesFor(limits);
+  }
+
+  constructor(engine: StripeEngine, shape: Shape, limits: RegionLimits) {
+    this.stripe = new Stripe(engine, shape);
     this.gatherer = new Gatherer(this.stripe, limits);
   }
 

@@ -1,7 +1,7 @@
 import { bytesOf } from '../../base/bytes.js';
 import { Random } from '../../base/random.js';
 import type { LaneWord, TwistedCode } from '../../engine/lanes.js';
-import { type DoubtBuckets, SCRATCH_BYTES_PER_DOUBT, StripeEngine } from '../../engine/stripe-engine.js';
+import { type DoubtBuckets, SCRATCH_BYTES_PER_DOUBT, type StripeEngine } from '../../engine/stripe-engine.js';
 import { randomGraph } from '../../graph/random.js';
 import { reedSolomonCode } from '../../inner/inner-code.js';
 import { type ErasurePlan, planErasures } from '../../tanner/erasure-plan.js';
@@ -11,11 +11,20 @@ import { CHECKS, codewordBytes, dataCapacity, parityBytes, rowCount, type Shape 
 const SEED = 1;
 const PARITY_ORDER_STREAM = 3;
 const TWIST_STREAM = 4;
-const MAX_DOUBT_BYTES = 2 ** 26;
+/** Not a power of two, or the ends of all the buckets would compete for one set of the cache. */
+const MAX_DOUBT_BYTES = 2 ** 26 + 2 ** 14;
 /** Past this many, a set of erasures is all but certain to be too much for the parity. */
 const MAX_INACTIVE = 1024;
 /** A plan has rows for syndromes, corrections, their differences and the dense part: at most the parity each. */
 const PLAN_ROWS_PER_PARITY_ROW = 4.25;
+const TABLE_BYTES_PER_ROW = 20;
+
+function sizesOf(shape: Shape) {
+  const rows = rowCount(shape);
+  const width = shape.blockBytes / 2;
+  const planElements = Math.ceil(PLAN_ROWS_PER_PARITY_ROW * CHECKS * shape.vertices + 64) * width;
+  return { rows, width, planElements, doubtsPerLane: Math.min(8 * rows, Math.floor(MAX_DOUBT_BYTES / 4 / width)) };
+}
 
 /** The Tanner code of a shape, and the row in which each of its edges is kept. */
 export interface StripeCode extends TwistedCode {
@@ -29,7 +38,6 @@ export interface StripeCode extends TwistedCode {
  * order, then the parity blocks. It is reused from stripe to stripe.
  */
 export class Stripe implements LaneWord {
-  readonly engine: StripeEngine;
   readonly word: Uint16Array;
   readonly bytes: Uint8Array;
   readonly data: Uint8Array;
@@ -42,21 +50,20 @@ export class Stripe implements LaneWord {
   private readonly planRows: Uint16Array;
   private builtCode?: StripeCode;
 
-  /** `spareBytes` is what the owner means to `allocate` from the engine. */
-  constructor(
-    readonly shape: Shape,
-    spareBytes: number,
-  ) {
-    const rows = rowCount(shape);
-    const width = shape.blockBytes / 2;
-    const planElements = Math.ceil(PLAN_ROWS_PER_PARITY_ROW * CHECKS * shape.vertices + 64) * width;
-    const doubtsPerLane = Math.min(8 * rows, Math.floor(MAX_DOUBT_BYTES / 4 / width));
+  /** The engine capacity that a stripe takes. Most of it is for doubts, and is touched only as they come. */
+  static bytesFor(shape: Shape): number {
+    const { rows, width, planElements, doubtsPerLane } = sizesOf(shape);
     const doubtBytes = doubtsPerLane * (4 * width + SCRATCH_BYTES_PER_DOUBT);
-    const tableBytes = 20 * rows;
-    const engine = new StripeEngine(
-      codewordBytes(shape) + parityBytes(shape) + 2 * planElements + doubtBytes + tableBytes + spareBytes,
+    return (
+      codewordBytes(shape) + parityBytes(shape) + 2 * planElements + doubtBytes + TABLE_BYTES_PER_ROW * rows + 4096
     );
-    this.engine = engine;
+  }
+
+  constructor(
+    readonly engine: StripeEngine,
+    readonly shape: Shape,
+  ) {
+    const { rows, width, planElements, doubtsPerLane } = sizesOf(shape);
     this.word = engine.allocateUint16(rows * width);
     this.bytes = bytesOf(this.word);
     this.data = this.bytes.subarray(0, dataCapacity(shape));
