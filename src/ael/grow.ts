@@ -70,7 +70,8 @@ export class Growth {
     this.isConfirmed = new Uint8Array(code.length);
     this.isSuspect = new Uint8Array(code.length);
     this.isSolved = new Uint8Array(code.length);
-    this.margin = Math.ceil(32 / (Math.log2(code.field.order) * (code.field.order > 256 ? 1 : code.messageWidth)));
+    const symbolBits = Math.log2(code.field.order) * code.messageWidth;
+    this.margin = Math.max(code.field.order > 256 ? 2 : 1, Math.ceil(32 / symbolBits));
   }
 
   /** What the bundles give of the codeword that it reached; undefined if it found no start. */

@@ -44,6 +44,15 @@ test.each([
   expect(reason).toBeTypeOf('string');
 });
 
+test('a wide symbol over a small prime confirms a bundle with few packets to spare', () => {
+  const code = aelCode({ order: 257, length: 32, degree: 32, width: 16, rate: 0.75 });
+  const words = randomWords(code, 1);
+  const random = new Random(1);
+  const change = (packet, position) => (position === 5 ? damages.forged(code, random) : [packet]);
+  const { codewords, misses } = recover(code, mix(code, words, share(code, 1, random), change), { errors: true });
+  expect([digests(codewords), misses]).toEqual([digests(words), [1]]);
+});
+
 test.each([
   [1, 0.5],
   [2, 0.6],
