@@ -16,7 +16,13 @@ const PROBLEMS: Record<string, string> = {
 
 /** The bytes of a file that the user named; `-` is standard input. */
 export async function loadInput(path: string): Promise<NamedInput & { contents: Uint8Array }> {
-  if (path === '-') return { name: 'standard input', contents: await buffer(process.stdin) };
+  if (path === '-') {
+    const name = 'standard input';
+    // A second read would pass for an empty file.
+    if (process.stdin.readableEnded)
+      throw inputError({ file: name }, 'it can be read once, so only one input may be -');
+    return { name, contents: await buffer(process.stdin) };
+  }
   try {
     return { name: path, contents: await readFile(path) };
   } catch (error) {

@@ -16,18 +16,19 @@ export interface SavedFile {
   readonly sha256: string;
 }
 
-const statOf = (path: string) => stat(path).catch(() => undefined);
-
-/** Refuses, before any long work, a path that is there and is no folder. */
+/** Refuses, before any long work, a path that is a file, or leads through one. */
 export async function requireFolder(path: string): Promise<void> {
-  const found = await statOf(path);
-  if (path !== '' && (!found || found.isDirectory())) return;
+  const mayServe = await stat(path).then(
+    (found) => found.isDirectory(),
+    (error: NodeJS.ErrnoException) => error.code !== 'ENOTDIR',
+  );
+  if (path !== '' && mayServe) return;
   throw new ListrecError('invalid-argument', `--files needs a folder, and "${path}" is not one`, { path });
 }
 
 /** Whether `path` already holds `contents`. Throws if it holds something else that may not be replaced. */
 async function isInPlace(path: string, contents: Uint8Array, force: boolean): Promise<boolean> {
-  const found = await statOf(path);
+  const found = await stat(path).catch(() => undefined);
   if (!found) return false;
   if (found.isFile() && found.size === contents.length && (await readFile(path)).equals(contents)) return true;
   if (force) return false;

@@ -156,7 +156,7 @@ export function designCode(goal: DesignGoal, options: DesignOptions = {}): Desig
   const { rate, length, listSize = 2, agreement, bytes } = goal;
   requireShare('rate', rate);
   requireInteger('length', length, 1, MAX_EDGES);
-  requireInteger('listSize', listSize, 1, MAX_LIST_SIZE);
+  requireInteger('the list size', listSize, 1, MAX_LIST_SIZE);
   requireInteger('bytes', bytes ?? 0, 0);
   return agreement === undefined
     ? designTanner({ ...goal, listSize }, options)

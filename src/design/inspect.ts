@@ -155,7 +155,7 @@ function inspectTanner(code: TannerCode, listSize: number, onProgress?: (share: 
     graph: { ...size, ...spectrum },
     inner: { length: inner.length, checks: inner.checks, distance },
     proved: {
-      rate: Math.max(0, 1 - (2 * inner.checks) / inner.length),
+      rate: Math.max(0, inner.length - 2 * inner.checks) / inner.length,
       distance: Math.min(stall, length),
       erasures: stall - 1,
     },
@@ -168,6 +168,6 @@ export function inspectCode(code: TannerCode, options?: InspectOptions): TannerR
 export function inspectCode(code: AelCode, options?: InspectOptions): AelReport;
 export function inspectCode(code: Code, options?: InspectOptions): TannerReport | AelReport;
 export function inspectCode(code: Code, { listSize = 2, onProgress }: InspectOptions = {}): TannerReport | AelReport {
-  requireInteger('listSize', listSize, 1);
+  requireInteger('the list size', listSize, 1);
   return code.type === 'ael' ? inspectAel(code, listSize) : inspectTanner(code, listSize, onProgress);
 }

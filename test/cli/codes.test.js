@@ -118,6 +118,8 @@ test.each([
   ['recover code.json .', /it is a folder/],
   ['recover code.json code.json', /code.json, line \d+: /],
   ['recover code.json code.json --files code.json', /--files needs a folder/],
+  ['recover code.json code.json --files code.json/out', /--files needs a folder/],
+  ['encode code.json --random 99999999999999999999', /from 0 to 9007199254740991/],
   ['encode code.json --random 1 --file code.json', /exactly one of/],
   ['export code.json --as mtx', /only a tanner code/],
   ['design --rate fast --length 100', /must be a share/],
@@ -125,6 +127,13 @@ test.each([
   const { status, stdout, stderr } = withCode(AEL).listrec(...line.split(' '));
   expect([status, stdout, stderr.split('\n').length]).toEqual([3, '', 2]);
   expect(stderr).toMatch(message);
+});
+
+test('standard input cannot be two inputs', () => {
+  const options = { input: formatCodeFile(AEL), encoding: 'utf8' };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, 'encode', '-', '--file', '-'], options);
+  expect([status, stdout]).toEqual([3, '']);
+  expect(stderr).toMatch('only one input may be -');
 });
 
 test.each(['inspect long.json', 'recover long.json lists.csv'])('Ctrl-C ends %s', async (line) => {

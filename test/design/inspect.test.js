@@ -23,6 +23,12 @@ test('K8 with the Hamming code is reported as the [28, 6, 6] code that it is', (
   });
 });
 
+test('a rate bound that is met exactly is not rounded above the rate', () => {
+  const code = tanner({ type: 'lps', p: 13, q: 5 }, { type: 'random', checks: 4, seed: 2 }, 3);
+  const { rate, proved } = inspectCode(code);
+  expect(proved.rate).toBe(rate);
+});
+
 test('exactly the guaranteed erasures are corrected where they hurt most, and one more is not', () => {
   const code = tanner({ type: 'complete', vertices: 20 }, reedSolomon(4));
   const clique = [...Array(code.length).keys()].filter((edge) => code.graph.ends[2 * edge + 1] < 6);

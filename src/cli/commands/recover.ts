@@ -18,7 +18,7 @@ interface Flags extends CommonFlags {
 
 function verdict({ codewords, complete, reason }: Recovery<unknown>, { errors }: Flags): string {
   const count = plural(codewords.length, 'codeword');
-  if (!complete) return `Found ${count}; there may be more: ${reason}.`;
+  if (!complete) return `Found ${count}; there may be ${codewords.length > 0 ? 'more' : 'some'}: ${reason}.`;
   if (codewords.length > 0) return `Found ${count}; no other fits the lists.`;
   return `No codeword fits the lists.${errors ? '' : ' If some of them may miss the true symbol, try --errors.'}`;
 }
