@@ -2,10 +2,11 @@ export { countDifferent, period } from './compare';
 export { crc32, crc32Units, findWindow } from './crc';
 export { addMissing, setBuckets } from './doubts';
 export { setField } from './field';
+export { addTwisted, hornerSyndrome } from './horner';
 export { decodeLane } from './lane/decode';
 export { setLaneCode, setLaneWord } from './lane/state';
 export { runProgram } from './multiply';
-export { addTwisted, hornerSyndrome, matrixSyndrome } from './syndrome';
+export { matrixSyndrome } from './syndrome';
 export { vote } from './vote';
 
 /** The first address past the kernels' own tables. */

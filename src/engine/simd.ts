@@ -36,11 +36,12 @@ export class SimdEngine implements Engine {
     const { length, checks, parityCheck } = local;
     const { hornerSyndrome, matrixSyndrome } = this.wasm.kernels;
     const byHorner = this.suitsHorner(local);
+    if (byHorner) syndromes.fill(0);
     this.wasm.run([syndromes], [symbols, rowAt, parityCheck], (syndromesAt, symbolsAt, rowsAt, matrixAt) => {
       for (let vertex = 0; vertex * length < rowAt.length; vertex++) {
         const target = syndromesAt + 2 * width * checks * vertex;
         const rows = rowsAt + 4 * length * vertex;
-        if (byHorner) hornerSyndrome(target, symbolsAt, 2 * width, rows, length, 0);
+        if (byHorner) hornerSyndrome(target, symbolsAt, 2 * width, rows, length, symbols.length / width, 0);
         else matrixSyndrome(target, symbolsAt, 2 * width, rows, length, matrixAt, checks);
       }
     });

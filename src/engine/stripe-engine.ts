@@ -35,19 +35,30 @@ export class StripeEngine extends SimdEngine {
     return new Uint32Array(buffer, byteOffset, count);
   }
 
-  /** Overwrites the first four rows of `target` for each vertex with its syndrome. */
-  twistedSyndromes(target: Uint16Array, word: Uint16Array, { degree, width, rowAt, twists }: TwistedCode): void {
+  /**
+   * Takes a window of a word's rows into its syndromes, which start as zeros. Windows come from the
+   * last to the first, and rows in none of them count as zeros. `cursors` starts at the degree for each
+   * vertex, and counts its positions still to come; the rows in windows must ascend with them.
+   */
+  addToSyndromes(
+    syndromes: Uint16Array,
+    code: TwistedCode,
+    window: Uint8Array,
+    firstRow: number,
+    cursors: Uint16Array,
+  ): void {
+    const { degree, width, rowAt, twists } = code;
     const { hornerSyndrome } = this.wasm.kernels;
-    for (let vertex = 0; vertex * degree < rowAt.length; vertex++) {
-      const rows = rowAt.byteOffset + 4 * degree * vertex;
-      hornerSyndrome(
-        target.byteOffset + 8 * width * vertex,
-        word.byteOffset,
-        2 * width,
-        rows,
-        degree,
-        twists.byteOffset,
-      );
+    const rowBytes = 2 * width;
+    const rowLimit = firstRow + window.length / rowBytes;
+    const rowZero = window.byteOffset - firstRow * rowBytes;
+    for (let vertex = 0; vertex < cursors.length; vertex++) {
+      const end = vertex * degree + cursors[vertex];
+      let start = firstRow === 0 ? vertex * degree : end;
+      while (start > vertex * degree && rowAt[start - 1] >= firstRow) start--;
+      const target = syndromes.byteOffset + 4 * rowBytes * vertex;
+      hornerSyndrome(target, rowZero, rowBytes, rowAt.byteOffset + 4 * start, end - start, rowLimit, twists.byteOffset);
+      cursors[vertex] -= end - start;
     }
   }
 

@@ -41,7 +41,10 @@ export async function mergePaths(
     outputFolder: staging.folder,
   });
   try {
-    const result = await new Runner(options, 1).run(mergeSteps(storage.copies, outputOf(storage), options), storage);
+    const result = await new Runner(options, { bytes: 0, affordableThreads: 1 }).run(
+      mergeSteps(storage.copies, outputOf(storage), options),
+      storage,
+    );
     if (result.bytes < Math.max(...files.map((file) => file.size))) truncateSync(staging.pathOf(0), result.bytes);
     await staging.sync([0]);
     staging.restrict(0, files[0].mode | 0o600);

@@ -79,7 +79,6 @@ export async function stageSidecar(
 /** Writes the sidecar of a file or a folder. An earlier sidecar stays as it is until the new one is whole. */
 export async function protectPath(path: string, options: ProtectPathOptions = {}): Promise<Protection> {
   const { percent = DEFAULT_PERCENT, output = defaultSidecarPath(path), force = false } = options;
-  const runner = new Runner(options, AFFORDABLE_THREADS);
   const tree = requireTree(path);
   const target = claimOutput(output, tree.isFolder ? [] : [tree.root], force);
   const named = [...tree.files].filter(([, file]) => file.path !== target);
@@ -89,6 +88,7 @@ export async function protectPath(path: string, options: ProtectPathOptions = {}
   const geometry = geometryFor(contents, percent);
 
   const staging = new Staging(dirname(target));
+  const runner = new Runner(options, { bytes: geometry.streamBytes, affordableThreads: AFFORDABLE_THREADS });
   try {
     await stageSidecar(contents, geometry, files, staging, runner);
     options.signal?.throwIfAborted();

@@ -44,7 +44,7 @@ function progressRange(phase: Phase): [number, number] {
 export async function verifyPath(path: string, options: VerifyPathOptions = {}): Promise<PathVerification> {
   const survey = new Survey(path, options);
   const storage = new DiskStorage(survey.locations);
-  const runner = new Runner(options, survey.affordableThreads);
+  const runner = new Runner(options, survey.workload);
   const rangeOf = ({ kind }: Phase): [number, number] =>
     kind === 'audit' ? [0, 0] : kind === 'scan' ? [0, 0.6] : [0.6, 1];
   try {
@@ -70,7 +70,6 @@ class PathRepairer {
   ) {
     const { output, force = false } = options;
     this.survey = new Survey(path, options);
-    this.runner = new Runner(options, this.survey.affordableThreads);
     const { isFolder } = this.survey.sidecar.catalog;
     const { tree, inputs } = this.survey;
     if (output === undefined) this.target = tree?.root ?? claimOutput(path, [], false);
@@ -79,6 +78,7 @@ class PathRepairer {
     // The folder itself may be all that is writable, or the root of its file system.
     const stagesInside = isFolder && tree && output === undefined;
     this.staging = new Staging(stagesInside ? tree.root : this.target === undefined ? tmpdir() : dirname(this.target));
+    this.runner = new Runner(options, this.survey.workload);
   }
 
   async run(): Promise<PathRepair> {

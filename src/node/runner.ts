@@ -1,13 +1,12 @@
 import { availableParallelism } from 'node:os';
-import type { Tinypool } from 'tinypool';
 import { requireInteger } from '../base/errors.js';
 import type { Phase, Steps } from '../sidecar/phases/phase.js';
 import type { DiskStorage } from './disk.js';
-import { type Reply, unwrap } from './reply.js';
-import { type Assignment, COUNTER, claimTasks, type TaskResult } from './tasks.js';
+import { Helper } from './helper.js';
+import { COUNTER, claimTasks } from './tasks.js';
 
 /** Below this, starting a worker takes longer than it saves. */
-const MIN_THREADED_BYTES = 24 * 2 ** 20;
+const MIN_BYTES_PER_THREAD = 32 * 2 ** 20;
 
 /** How to run long work. */
 export interface RunOptions {
@@ -19,22 +18,34 @@ export interface RunOptions {
   readonly onProgress?: (share: number) => void;
 }
 
+export interface Workload {
+  readonly bytes: number;
+  /** How many threads fit in the memory that we promise to stay within. */
+  readonly affordableThreads: number;
+}
+
 /** The part of a job's progress, from and to, that a phase stands for. */
 export type ProgressRange = (phase: Phase) => readonly [number, number];
 
 /** Runs the phases of jobs on this thread and, where it pays, on workers beside it. */
 export class Runner {
-  private readonly threads: number;
-  private pool?: Tinypool;
+  private readonly helpers: Helper[];
   private progress = 0;
 
-  /** `affordableThreads` is how many fit in the memory that we promise to stay within. */
+  /** Starts the workers at once, so that they are ready by the first phase. `close` must be called. */
   constructor(
     private readonly options: RunOptions,
-    affordableThreads: number,
+    { bytes, affordableThreads }: Workload,
   ) {
     const { threads = affordableThreads } = options;
-    this.threads = Math.min(requireInteger('threads', threads, 1), affordableThreads, availableParallelism());
+    const usefulThreads = Math.ceil(bytes / MIN_BYTES_PER_THREAD);
+    const count = Math.min(
+      requireInteger('threads', threads, 1),
+      affordableThreads,
+      usefulThreads,
+      availableParallelism(),
+    );
+    this.helpers = Array.from({ length: Math.max(0, count - 1) }, () => new Helper());
   }
 
   async run<Result>(
@@ -55,7 +66,7 @@ export class Runner {
   }
 
   async close(): Promise<void> {
-    await this.pool?.destroy();
+    await Promise.all(this.helpers.map((helper) => helper.stop()));
   }
 
   /** Lets signals and timers in. */
@@ -74,8 +85,8 @@ export class Runner {
     let received = 0;
     const waiting = new Set<Promise<void>>();
     let failure: { error: unknown } | undefined;
-    for (const reply of await this.enlist({ phase, locations: storage.locations, counters })) {
-      const handled = reply.then(unwrap).then((own) => {
+    for (const helper of this.helpers.slice(0, Math.max(0, phase.tasks - 1))) {
+      const handled = helper.run({ phase, locations: storage.locations, counters }).then((own) => {
         for (const [task, result] of own) results[task] = result;
         received += own.length;
       });
@@ -102,18 +113,6 @@ export class Runner {
     while (received < claimed && waiting.size > 0) await Promise.race(waiting);
     if (failure) throw failure.error;
     return results;
-  }
-
-  private async enlist(assignment: Assignment): Promise<Promise<Reply<TaskResult[]>>[]> {
-    const { tasks, geometry } = assignment.phase;
-    const workers = geometry.streamBytes < MIN_THREADED_BYTES ? 0 : Math.min(this.threads, tasks) - 1;
-    if (workers <= 0) return [];
-    const { Tinypool } = await import('tinypool');
-    // The build bundles worker.ts under this name. The path also holds from the bundled command.
-    const filename = new URL('../node/worker.cjs', import.meta.url).href;
-    const pool = this.pool ?? new Tinypool({ filename, minThreads: this.threads - 1, maxThreads: this.threads - 1 });
-    this.pool = pool;
-    return Array.from({ length: workers }, () => pool.run(assignment));
   }
 
   private report(share: number): void {

@@ -9,7 +9,7 @@ import { matchesNothing, type Verification, verificationOf } from '../sidecar/ve
 import { type DiskLocations, DiskStorage } from './disk.js';
 import { loadMaps, type Mapfiles } from './maps.js';
 import { defaultSidecarPath } from './protect-path.js';
-import type { RunOptions } from './runner.js';
+import type { RunOptions, Workload } from './runner.js';
 import { type FoundFile, fileSetOf, findTree, requireFile, requireTree, type Tree } from './tree.js';
 
 /** FAT keeps times to two seconds. */
@@ -116,8 +116,9 @@ export class Survey {
   }
 
   /** A second copy brings doubts, which take several times the memory of a stripe. */
-  get affordableThreads(): number {
-    return this.locations.copies.length > 1 ? 3 : 5;
+  get workload(): Workload {
+    const bytes = this.sidecar.header.geometry.streamBytes;
+    return { bytes, affordableThreads: this.locations.copies.length > 1 ? 3 : 5 };
   }
 
   /** The diagnosis in the user's names. Throws if the sidecar turns out to be another file's. */

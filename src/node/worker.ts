@@ -1,8 +1,9 @@
+// The thread behind a `Helper`.
+import { parentPort } from 'node:worker_threads';
 import { DiskStorage } from './disk.js';
-import { type Reply, replyWith } from './reply.js';
-import { type Assignment, claimTasks, type TaskResult } from './tasks.js';
+import { replyWith } from './reply.js';
+import { type Assignment, claimTasks } from './tasks.js';
 
-/** The entry point of a thread that helps to protect or repair. */
-export default function work({ phase, locations, counters }: Assignment): Reply<TaskResult[]> {
-  return replyWith(() => [...claimTasks(phase, new DiskStorage(locations), counters)]);
-}
+parentPort?.on('message', ({ phase, locations, counters }: Assignment) => {
+  parentPort?.postMessage(replyWith(() => [...claimTasks(phase, new DiskStorage(locations), counters)]));
+});

@@ -56,7 +56,14 @@ export function writeCatalog(geometry: Geometry, catalog: Uint8Array, storage: S
 export function* protectSteps(contents: Contents, geometry: Geometry, storage: Storage): Steps<Header> {
   const sizes = sizesOf(contents);
   const stream = new Stream(sizes, geometry);
-  const byStripe = (yield* perform({ kind: 'encode', geometry, sizes, tasks: geometry.stripes })) as Uint8Array[];
+  const tables = Workbench.for(geometry, copyCountOf(storage)).tables();
+  const byStripe = (yield* perform({
+    kind: 'encode',
+    geometry,
+    sizes,
+    tables,
+    tasks: geometry.stripes,
+  })) as Uint8Array[];
   const digests = stream.newDigests();
   for (const [stripe, own] of byStripe.entries()) stream.setDigestsOfStripe(digests, stripe, own);
   const fileDigests = concatBytes(contents.files.map((_, file) => stream.fileDigest(digests, file)));

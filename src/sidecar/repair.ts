@@ -119,6 +119,7 @@ export class Repair {
       geometry,
       sizes,
       tasks: stripes.length,
+      tables: unmatched.length > 0 ? Workbench.for(geometry, copyCountOf(storage)).tables() : undefined,
       stripes,
       stripeDigests,
       alignments,

@@ -3,6 +3,7 @@ import type { Geometry } from './format/geometry.js';
 import { Layout, type Share } from './format/layout.js';
 import { Frames, type SidecarCopy } from './frames.js';
 import type { Sink } from './storage.js';
+import type { CodeTables } from './stripe/code-tables.js';
 import type { RegionLimits } from './stripe/gather.js';
 import { StripeSolver } from './stripe/solver.js';
 
@@ -44,6 +45,12 @@ export class Workbench {
   solver(kind: CodeKind): StripeSolver {
     this.solvers[kind] ??= new StripeSolver(this.engine, this.geometry[kind], this.limits);
     return this.solvers[kind];
+  }
+
+  /** The tables of the data's code. Views of the engine's memory are copied, or all of it would be sent along. */
+  tables(): CodeTables {
+    const { ends, encoder, rowOfEdge, edgeOfRow, rowAt, rowEnds } = this.solver('data').stripe.code;
+    return { ends, encoder, rowOfEdge, edgeOfRow, rowAt: rowAt.slice(), rowEnds: rowEnds.slice() };
   }
 
   writeMetadata(sink: Sink, share: Metadata, bytes: Uint8Array): void {

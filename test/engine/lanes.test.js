@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { randomGraph, reedSolomonCode, TannerCode } from '../../src/codes.js';
 import { ReferenceEngine } from '../../src/engine/reference.js';
 import { decodeLane } from '../../src/engine/reference-lanes.js';
 import { StripeEngine } from '../../src/engine/stripe-engine.js';
@@ -22,7 +23,7 @@ function tannerWord({ word, code: { width, rowOfEdge, twists } }) {
 
 describe.each([2, 4, 8, 16, 64, 512])('with blocks of %i bytes', (blockBytes) => {
   const stripe = encodedStripe({ vertices: 30, degree: 17, blockBytes });
-  const { tanner } = stripe.code;
+  const tanner = new TannerCode(randomGraph(30, 17, 1), reedSolomonCode(stripe.engine.field, 17, 4), blockBytes / 2);
 
   test("a stripe is a codeword of the library's Tanner code", () => {
     const word = tannerWord(stripe);

@@ -6,6 +6,7 @@ import { Layout } from '../../src/sidecar/format/layout.js';
 import { Stream } from '../../src/sidecar/format/stream.js';
 import { openPhase } from '../../src/sidecar/phases/phase.js';
 import { geometryFor } from '../../src/sidecar/protect.js';
+import { buildCodeTables } from '../../src/sidecar/stripe/code-tables.js';
 import { sandbox } from '../support/cli.js';
 import { randomBytes, same } from '../support/damage.js';
 
@@ -24,7 +25,7 @@ const imaginaryFile = (start = 0, end = 0) => ({
 
 test('a stripe of a 100 GiB file survives a 4% burst, with both file and sidecar past 2^32', () => {
   const geometry = geometryFor({ isFolder: false, files: [{ name: 'huge', size: SIZE, mode: 0, modifiedMs: 0 }] }, 5);
-  const job = { geometry, sizes: Float64Array.of(SIZE), tasks: 1 };
+  const job = { geometry, sizes: Float64Array.of(SIZE), tasks: 1, tables: buildCodeTables(geometry.data) };
   const stripe = geometry.stripes - 1;
   const { path } = sandbox();
 

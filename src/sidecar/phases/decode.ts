@@ -6,6 +6,7 @@ import { type Fragment, Stream } from '../format/stream.js';
 import { type OpenSidecar, sidecarCopies } from '../open-sidecar.js';
 import { type Alignment, aligned } from '../shifted-source.js';
 import type { Source, Storage } from '../storage.js';
+import type { CodeTables } from '../stripe/code-tables.js';
 import type { Region } from '../stripe/gather.js';
 import { Workbench } from '../workbench.js';
 import { copyCountOf, type Job, outputOf, readPiece } from './job.js';
@@ -13,6 +14,8 @@ import { copyCountOf, type Job, outputOf, readPiece } from './job.js';
 /** Rebuilds stripes, and writes to the output where the first copy was wrong. */
 export interface DecodePhase extends Job {
   readonly kind: 'decode';
+  /** Left out where no stripe is damaged. */
+  readonly tables?: CodeTables;
   /** The stripe of each task. */
   readonly stripes: readonly number[];
   readonly stripeDigests: Uint8Array;
@@ -78,6 +81,7 @@ export function openDecode(phase: DecodePhase, storage: Storage): (task: number)
   const stream = new Stream(phase.sizes, phase.geometry);
   const bench = Workbench.for(phase.geometry, copyCountOf(storage));
   const solver = bench.solver('data');
+  if (phase.tables) solver.stripe.useTables(phase.tables);
   const { data, engine } = solver.stripe;
   const copies = storage.copies.map((copy, i) => aligned(copy, phase.alignments[i]));
   const sidecars = sidecarCopies(storage.sidecars, phase.shifts);

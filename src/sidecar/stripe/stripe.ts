@@ -1,16 +1,13 @@
 import { bytesOf } from '../../base/bytes.js';
-import { Random } from '../../base/random.js';
 import type { LaneWord, TwistedCode } from '../../engine/lanes.js';
 import { type DoubtBuckets, SCRATCH_BYTES_PER_DOUBT, type StripeEngine } from '../../engine/stripe-engine.js';
-import { randomGraph } from '../../graph/random.js';
-import { reedSolomonCode } from '../../inner/inner-code.js';
+import { Graph } from '../../graph/graph.js';
 import { type ErasurePlan, planErasures } from '../../tanner/erasure-plan.js';
-import { TannerCode } from '../../tanner/tanner-code.js';
 import { CHECKS, codewordBytes, dataCapacity, parityBytes, rowCount, type Shape } from '../format/shape.js';
+import { buildCodeTables, type CodeTables, drawTwists, innerCodeOf } from './code-tables.js';
 
-const SEED = 1;
-const PARITY_ORDER_STREAM = 3;
-const TWIST_STREAM = 4;
+/** A multiple of every piece size. */
+const WINDOW_BYTES = 2 ** 22;
 /** Not a power of two, or the ends of all the buckets would compete for one set of the cache. */
 const MAX_DOUBT_BYTES = 2 ** 26 + 2 ** 14;
 /** Past this many, a set of erasures is all but certain to be too much for the parity. */
@@ -24,13 +21,6 @@ function sizesOf(shape: Shape) {
   const width = shape.blockBytes / 2;
   const planElements = Math.ceil(PLAN_ROWS_PER_PARITY_ROW * CHECKS * shape.vertices + 64) * width;
   return { rows, width, planElements, doubtsPerLane: Math.min(8 * rows, Math.floor(MAX_DOUBT_BYTES / 4 / width)) };
-}
-
-/** The Tanner code of a shape, and the row in which each of its edges is kept. */
-export interface StripeCode extends TwistedCode {
-  readonly tanner: TannerCode;
-  readonly rowOfEdge: Uint32Array;
-  readonly edgeOfRow: Uint32Array;
 }
 
 /**
@@ -48,7 +38,8 @@ export class Stripe implements LaneWord {
   readonly buckets: DoubtBuckets;
   readonly twists: Uint16Array;
   private readonly planRows: Uint16Array;
-  private builtCode?: StripeCode;
+  private loadedCode?: CodeTables & TwistedCode;
+  private graph?: Graph;
 
   /** The engine capacity that a stripe takes. Most of it is for doubts, and is touched only as they come. */
   static bytesFor(shape: Shape): number {
@@ -74,33 +65,66 @@ export class Stripe implements LaneWord {
     this.corrected = engine.allocate(rows);
     this.buckets = { doubts: engine.allocateUint32(doubtsPerLane * width), counts: engine.allocateUint32(width) };
     this.twists = engine.allocateUint16(rows);
-    const random = new Random(SEED, TWIST_STREAM);
-    for (let row = 0; row < rows; row++) this.twists[row] = random.below(width);
+    drawTwists(this.twists, width);
   }
 
   /** Built on first use: intact data needs no graph. */
-  get code(): StripeCode {
-    this.builtCode ??= this.buildCode();
-    return this.builtCode;
+  get code(): CodeTables & TwistedCode {
+    return this.loadedCode ?? this.useTables(buildCodeTables(this.shape));
+  }
+
+  /** Takes the tables of this shape from another thread, rather than building them. */
+  useTables(tables: CodeTables): CodeTables & TwistedCode {
+    const { engine, shape, twists } = this;
+    const inEngine = (table: Uint32Array) => {
+      const copy = engine.allocateUint32(table.length);
+      copy.set(table);
+      return copy;
+    };
+    this.loadedCode ??= {
+      ...tables,
+      degree: shape.degree,
+      width: shape.blockBytes / 2,
+      rowAt: inEngine(tables.rowAt),
+      rowEnds: inEngine(tables.rowEnds),
+      twists,
+    };
+    return this.loadedCode;
   }
 
   /** Overwrites the parity with that of the data. */
   encode(): void {
-    this.parity.fill(0);
-    this.computeSyndromes();
-    if (!this.tryPlan(this.code.tanner.encoder.plan)) throw new Error('the encoder left a vertex unsatisfied');
+    this.startSyndromes()(this.data, 0);
+    this.solveParity();
+  }
+
+  /**
+   * The same for `length` bytes that `fill` provides a window at a time, from the last to the first.
+   * They never leave the cache, which is much the faster; but the data is not kept.
+   */
+  encodeFrom(length: number, fill: (window: Uint8Array, offset: number) => void): void {
+    const { blockBytes } = this.shape;
+    const add = this.startSyndromes();
+    for (let offset = length - (length % WINDOW_BYTES); offset >= 0; offset -= WINDOW_BYTES) {
+      const bytes = Math.min(WINDOW_BYTES, length - offset);
+      const window = this.data.subarray(0, Math.ceil(bytes / blockBytes) * blockBytes).fill(0, bytes);
+      fill(window.subarray(0, bytes), offset);
+      add(window, offset / blockBytes);
+    }
+    this.solveParity();
   }
 
   computeSyndromes(): void {
-    this.engine.twistedSyndromes(this.syndromes, this.word, this.code);
+    this.startSyndromes()(this.bytes, 0);
   }
 
   /** Makes the word a codeword by changing only `rows`, if exactly one does. It needs the syndromes, and spends them. */
   tryErasing(rows: readonly number[]): boolean {
     if (rows.length >= CHECKS * this.shape.vertices) return false;
-    const { tanner, edgeOfRow } = this.code;
+    const { ends, edgeOfRow } = this.code;
+    this.graph ??= new Graph(ends, this.shape.vertices);
     const edges = rows.map((row) => edgeOfRow[row]);
-    const plan = planErasures(tanner.graph, tanner.inner, edges, { maxInactive: MAX_INACTIVE });
+    const plan = planErasures(this.graph, innerCodeOf(this.shape), edges, { maxInactive: MAX_INACTIVE });
     return plan.unsolved.length === 0 && plan.free.length === 0 && this.tryPlan(plan);
   }
 
@@ -118,6 +142,18 @@ export class Stripe implements LaneWord {
     return (syndromes[at] | syndromes[at + width] | syndromes[at + 2 * width] | syndromes[at + 3 * width]) === 0;
   }
 
+  /** Clears the syndromes, and returns the function that takes windows into them. */
+  private startSyndromes(): (window: Uint8Array, firstRow: number) => void {
+    const cursors = new Uint16Array(this.shape.vertices).fill(this.shape.degree);
+    this.syndromes.fill(0);
+    return (window, firstRow) => this.engine.addToSyndromes(this.syndromes, this.code, window, firstRow, cursors);
+  }
+
+  private solveParity(): void {
+    this.parity.fill(0);
+    if (!this.tryPlan(this.code.encoder)) throw new Error('the encoder left a vertex unsatisfied');
+  }
+
   /** Runs a plan, and changes the word only if every vertex ends satisfied. */
   private tryPlan(plan: ErasurePlan): boolean {
     const { engine, code } = this;
@@ -132,41 +168,4 @@ export class Stripe implements LaneWord {
     }
     return true;
   }
-
-  private buildCode(): StripeCode {
-    const { engine, shape, twists } = this;
-    const { vertices, degree } = shape;
-    const width = shape.blockBytes / 2;
-    const graph = randomGraph(vertices, degree, SEED);
-    const tanner = new TannerCode(graph, reedSolomonCode(engine.field, degree, CHECKS), width);
-    const edgeOfRow = edgesInRowOrder(tanner, this.data.length / shape.blockBytes);
-    const rowOfEdge = new Uint32Array(edgeOfRow.length);
-    const rowAt = engine.allocateUint32(2 * edgeOfRow.length);
-    const rowEnds = engine.allocateUint32(2 * edgeOfRow.length);
-    for (let row = 0; row < edgeOfRow.length; row++) {
-      rowOfEdge[edgeOfRow[row]] = row;
-      for (let side = 0; side < 2; side++) {
-        const vertex = graph.ends[2 * edgeOfRow[row] + side];
-        const slot = graph.slotOf[2 * edgeOfRow[row] + side];
-        rowAt[slot] = row;
-        rowEnds[2 * row + side] = (vertex << 16) | (slot - vertex * degree);
-      }
-    }
-    return { tanner, degree, width, rowAt, rowEnds, twists, rowOfEdge, edgeOfRow };
-  }
-}
-
-/**
- * The first message positions carry the data. All other edges follow in a seeded order: in the
- * encoder's order, losing the end of a sidecar would take all the parity of some vertices.
- */
-function edgesInRowOrder(tanner: TannerCode, dataRows: number): Uint32Array {
-  const edges = new Uint32Array(tanner.length);
-  edges.set(tanner.messagePositions.subarray(0, dataRows));
-  for (let edge = 0, nextData = 0, row = dataRows; edge < edges.length; edge++) {
-    if (nextData < dataRows && edges[nextData] === edge) nextData++;
-    else edges[row++] = edge;
-  }
-  new Random(SEED, PARITY_ORDER_STREAM).shuffle(edges.subarray(dataRows));
-  return edges;
 }

@@ -1,0 +1,150 @@
+// The four Reed-Solomon checks of the file code, at the points x^position modulo 0x1002D, by Horner's rule.
+
+const TILE_BYTES: usize = 1024;
+/** The four running sums of each vector in a tile, side by side. */
+const SUMS = memory.data(4 * 1024, 64);
+const ZEROS = memory.data(1024, 64);
+/** For t below 8, the swizzle that moves lane i ^ t to lane i. */
+const TWIST_SWIZZLES = memory.data(8 * 16, 16);
+/** The address and the twist of four rows. */
+const GROUP = memory.data(4 * 8, 8);
+const SINK = memory.data(4);
+
+for (let i: usize = 0; i < 128; i++) store<u8>(TWIST_SWIZZLES + i, (i & 15) ^ ((i >> 4) << 1));
+
+function xor4(a: v128, b: v128, c: v128, d: v128): v128 {
+  return v128.xor(v128.xor(a, b), v128.xor(c, d));
+}
+
+/**
+ * Up to four steps of Horner's rule at the point x^power, for power <= 3, with one reduction: the bits
+ * shifted out are multiplied by x^16 = (x^2 + 1)(x^3 + 1).
+ */
+function hornerSteps(sum: v128, steps: i32, power: i32, a: v128, b: v128, c: v128, d: v128): v128 {
+  const low = xor4(
+    i16x8.shl(sum, steps * power),
+    i16x8.shl(a, 3 * power),
+    i16x8.shl(b, 2 * power),
+    i16x8.shl(c, power),
+  );
+  let high = xor4(
+    i16x8.shr_u(sum, 16 - steps * power),
+    i16x8.shr_u(a, 16 - 3 * power),
+    i16x8.shr_u(b, 16 - 2 * power),
+    i16x8.shr_u(c, 16 - power),
+  );
+  // Twelve bits times x^5 overflow once more, by one bit.
+  if (power === 3) high = v128.xor(high, i16x8.shr_u(high, 11));
+  const half = v128.xor(high, i16x8.shl(high, 2));
+  return xor4(low, d, half, i16x8.shl(half, 3));
+}
+
+function swizzleOf(twist: usize): v128 {
+  return v128.load((twist & 7) << 4, TWIST_SWIZZLES);
+}
+
+/** The lanes of a column, from a row's address and twist. */
+function lanesAt(column: usize, row: usize, twist: usize, swizzle: v128): v128 {
+  return i8x16.swizzle(v128.load(row + (column ^ ((twist >> 3) << 4))), swizzle);
+}
+
+/** Takes the last `steps` symbols in `GROUP` into the sums. Those before them must be zeros. */
+function hornerGroup(steps: i32, bytes: usize): void {
+  const rowA = load<usize>(GROUP, 0);
+  const twistA = load<usize>(GROUP, 4);
+  const swizzleA = swizzleOf(twistA);
+  const rowB = load<usize>(GROUP, 8);
+  const twistB = load<usize>(GROUP, 12);
+  const swizzleB = swizzleOf(twistB);
+  const rowC = load<usize>(GROUP, 16);
+  const twistC = load<usize>(GROUP, 20);
+  const swizzleC = swizzleOf(twistC);
+  const rowD = load<usize>(GROUP, 24);
+  const twistD = load<usize>(GROUP, 28);
+  const swizzleD = swizzleOf(twistD);
+  for (let column: usize = 0; column < bytes; column += 16) {
+    const a = lanesAt(column, rowA, twistA, swizzleA);
+    const b = lanesAt(column, rowB, twistB, swizzleB);
+    const c = lanesAt(column, rowC, twistC, swizzleC);
+    const d = lanesAt(column, rowD, twistD, swizzleD);
+    const sums = SUMS + 4 * column;
+    v128.store(sums, v128.xor(v128.load(sums), xor4(a, b, c, d)));
+    v128.store(sums, hornerSteps(v128.load(sums, 16), steps, 1, a, b, c, d), 16);
+    v128.store(sums, hornerSteps(v128.load(sums, 32), steps, 2, a, b, c, d), 32);
+    v128.store(sums, hornerSteps(v128.load(sums, 48), steps, 3, a, b, c, d), 48);
+  }
+}
+
+/** WebAssembly has no prefetch. A burst of plain loads lets the cache misses overlap instead. */
+function touch(symbols: usize, rowBytes: usize, rows: usize, count: usize, rowLimit: u32, bytes: usize): void {
+  let sum: u32 = 0;
+  for (let at = rows; at < rows + 4 * count; at += 4) {
+    const row = load<u32>(at);
+    if (row >= rowLimit) continue;
+    for (let line: usize = 0; line < bytes; line += 64) sum ^= load<u32>(symbols + rowBytes * row + line);
+  }
+  store<u32>(SINK, sum);
+}
+
+function loadSums(source: usize, rowBytes: usize, bytes: usize): void {
+  for (let check: usize = 0; check < 4; check++) {
+    for (let column: usize = 0; column < bytes; column += 16) {
+      v128.store(SUMS + 4 * column + 16 * check, v128.load(source + check * rowBytes + column));
+    }
+  }
+}
+
+function storeSums(target: usize, rowBytes: usize, bytes: usize): void {
+  for (let check: usize = 0; check < 4; check++) {
+    for (let column: usize = 0; column < bytes; column += 16) {
+      const to = target + check * rowBytes + column;
+      const from = SUMS + 4 * column + 16 * check;
+      if (column + 16 <= bytes) v128.store(to, v128.load(from));
+      else memory.copy(to, from, bytes - column);
+    }
+  }
+}
+
+/**
+ * Takes `count` symbols, the last first, into a vertex's syndrome, which holds those of the later
+ * positions. Rows from `rowLimit` on count as zeros. `twists` is 0 where there are none.
+ */
+export function hornerSyndrome(
+  target: usize,
+  symbols: usize,
+  rowBytes: usize,
+  rows: usize,
+  count: usize,
+  rowLimit: u32,
+  twists: usize,
+): void {
+  for (let tile: usize = 0; tile < rowBytes; tile += TILE_BYTES) {
+    const bytes = min(TILE_BYTES, rowBytes - tile);
+    touch(symbols + tile, rowBytes, rows, count, rowLimit, bytes);
+    loadSums(target + tile, rowBytes, bytes);
+    for (let index = (count + 3) & ~3; index-- > 0; ) {
+      const entry = GROUP + 8 * (~index & 3);
+      const row = index < count ? load<u32>(rows + 4 * index) : rowLimit;
+      store<usize>(entry, row < rowLimit ? symbols + tile + rowBytes * row : ZEROS);
+      store<usize>(entry, row < rowLimit && twists !== 0 ? load<u16>(twists + 2 * row) : 0, 4);
+      if ((index & 3) === 0) hornerGroup(<i32>min(4, count - index), bytes);
+    }
+    storeSums(target + tile, rowBytes, bytes);
+  }
+}
+
+/** Lane i ^ twist of `target` += lane i of `source`. */
+export function addTwisted(target: usize, source: usize, rowBytes: usize, twist: usize): void {
+  if (rowBytes < 16) {
+    for (let at: usize = 0; at < rowBytes; at += 2) {
+      const to = target + (at ^ (twist << 1));
+      store<u16>(to, load<u16>(to) ^ load<u16>(source + at));
+    }
+    return;
+  }
+  const swizzle = swizzleOf(twist);
+  for (let column: usize = 0; column < rowBytes; column += 16) {
+    const to = target + (column ^ ((twist >> 3) << 4));
+    v128.store(to, v128.xor(v128.load(to), i8x16.swizzle(v128.load(source + column), swizzle)));
+  }
+}
