@@ -19,25 +19,26 @@ function isZero(elements: Uint16Array): boolean {
   return bits === 0;
 }
 
-/**
- * A word of an expander code, stored with its message first, so that the framed file and the packets
- * are views of the same bytes. Touching new memory costs more than the arithmetic does, so the word is
- * never copied whole: the engine sees one vertex at a time.
- */
+/** A word of an expander code, stored with its message first, so that the framed file and the packets are views of the same bytes. */
 export class FileWord {
   /** The message: a frame, a file and padding. */
   readonly framed: Uint8Array;
   /** The bytes of each position. */
   readonly packets: Uint8Array[];
+  private readonly symbols: Uint16Array;
+  private readonly rowOf: Uint32Array;
 
   constructor(private readonly code: TannerCode) {
     const { length, width, messagePositions } = code;
     const size = 2 * width;
-    const buffer = new ArrayBuffer(length * size);
+    this.symbols = new Uint16Array(length * width);
+    this.rowOf = new Uint32Array(length);
+    const { buffer } = this.symbols;
     this.framed = new Uint8Array(buffer, 0, messagePositions.length * size);
     this.packets = [];
     for (let position = 0, message = 0, parity = messagePositions.length; position < length; position++) {
       const row = message < messagePositions.length && messagePositions[message] === position ? message++ : parity++;
+      this.rowOf[position] = row;
       this.packets.push(new Uint8Array(buffer, row * size, size));
     }
   }
@@ -73,20 +74,16 @@ export class FileWord {
   }
 
   private writeSyndromes(rows: Uint16Array): void {
-    const { packets } = this;
     const { field, width, graph, inner } = this.code;
-    const { degree, edgeAt } = graph;
     // Fewer Reed-Solomon checks are the first of the four that the fastest kernel computes.
-    const isFewer = inner.type === 'reed-solomon' && inner.checks < HORNER_CHECKS && degree >= HORNER_CHECKS;
-    const local = isFewer ? reedSolomonCode(field, degree, HORNER_CHECKS) : inner;
-    const syndrome = new Uint16Array(local.checks * width);
-    const symbols = new Uint16Array(degree * width);
-    const gathered = bytesOf(symbols);
-    const inOrder = Uint32Array.from({ length: degree }, (_, i) => i);
+    const isFewer = inner.type === 'reed-solomon' && inner.checks < HORNER_CHECKS && graph.degree >= HORNER_CHECKS;
+    const local = isFewer ? reedSolomonCode(field, graph.degree, HORNER_CHECKS) : inner;
+    const syndromes = new Uint16Array(graph.vertexCount * local.checks * width);
+    const rowAt = graph.edgeAt.map((edge) => this.rowOf[edge]);
+    engineFor(field).syndromes(syndromes, this.symbols, width, rowAt, local);
     for (let vertex = 0; vertex < graph.vertexCount; vertex++) {
-      for (let i = 0; i < degree; i++) gathered.set(packets[edgeAt[vertex * degree + i]], 2 * i * width);
-      engineFor(field).syndromes(syndrome, symbols, width, inOrder, local);
-      rows.set(syndrome.subarray(0, inner.checks * width), vertex * inner.checks * width);
+      const start = vertex * local.checks * width;
+      rows.set(syndromes.subarray(start, start + inner.checks * width), vertex * inner.checks * width);
     }
   }
 }

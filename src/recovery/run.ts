@@ -1,5 +1,5 @@
 import { ListrecError, requireInteger } from '../base/errors.js';
-import { formatCount } from '../base/text.js';
+import { formatCount, plural } from '../base/text.js';
 import type { Answer, RecoverOptions } from './result.js';
 import type { TannerStatistics, TraceEvent } from './trace.js';
 
@@ -109,7 +109,8 @@ export class Run {
       if (order < 0) low = middle + 1;
       else high = middle;
     }
-    if (codewords.length === maxResults) throw new Stopped(`more than ${formatCount(maxResults)} codewords fit`);
+    if (codewords.length === maxResults)
+      throw new Stopped(`more than ${plural(maxResults, 'codeword fits', 'codewords fit')}`);
     if ((codewords.length + 1) * word.length > MAX_ANSWER_ELEMENTS) {
       throw new Stopped(`more codewords fit than the limit of ${formatCount(MAX_ANSWER_ELEMENTS)} elements can hold`);
     }

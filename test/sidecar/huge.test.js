@@ -41,7 +41,12 @@ test('a stripe of a 100 GiB file survives a 4% burst, with both file and sidecar
 
   const stream = new Stream(job.sizes, geometry);
   const scanned = stream.newDigests();
-  stream.setDigestsOfStripe(scanned, stripe, digests);
+  const copies = [imaginaryFile(0.9 * SIZE + 1, 0.94 * SIZE + 1)];
+  const damagedDigests = openPhase(
+    { kind: 'encode', ...job },
+    { copies, sidecars: [], output: { write() {} } },
+  )(stripe);
+  stream.setDigestsOfStripe(scanned, stripe, damagedDigests);
   const stripeDigests = Buffer.alloc(32 * geometry.stripes);
   createHash('sha256')
     .update(digests)
@@ -54,7 +59,6 @@ test('a stripe of a 100 GiB file survives a 4% burst, with both file and sidecar
   };
   const phase = { kind: 'decode', ...job, stripes: [stripe], stripeDigests, scanned, writes: Uint8Array.of(1) };
   const placement = { alignments: [new Map()], shifts: [Array(geometry.rounds).fill(0)] };
-  const copies = [imaginaryFile(0.9 * SIZE + 1, 0.94 * SIZE + 1)];
   const result = openPhase({ ...phase, ...placement }, { copies, sidecars: stored.sidecars, output })(0);
   stored.close();
 
