@@ -1,13 +1,13 @@
-// Time and memory against size. SIZES_GIB names the sizes; each needs a little over twice that much free disk.
+// Time and memory against size. SIZES_GIB names the sizes; each needs that much free disk, and 6 GiB more.
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { linePlot } from '../../dist/simulate/plot.js';
 import { writeRandom } from '../damage.js';
 import { docsPath, publish, table } from '../support.js';
 import { inTemporaryFolder, listrec, measure } from '../tools.js';
 
-const sizes = (process.env.SIZES_GIB ?? '0.25,1,4').split(',').map(Number);
+const sizes = (process.env.SIZES_GIB ?? '0.4,4').split(',').map(Number);
 
 function run(folder, gibibytes) {
   const bytes = Math.round(gibibytes * 2 ** 30);
@@ -16,7 +16,8 @@ function run(folder, gibibytes) {
     spawnSync('sync');
     return measure(folder, command, { withMemory: true });
   };
-  writeRandom(join(folder, 'data'), 0, bytes, 1);
+  writeRandom(join(folder, 'data'), 0, Math.min(bytes, 2 ** 32), 1);
+  truncateSync(join(folder, 'data'), bytes);
   const original = digest();
   const protect = timed(listrec.create());
   writeRandom(join(folder, 'data'), Math.floor(0.955 * bytes), Math.floor(0.04 * bytes), 2);
