@@ -72,7 +72,6 @@ async function twoNoisyCopies(folder) {
 }
 
 function smallFile(folder) {
-  removeAllBut(folder, () => false);
   writeFileSync(join(folder, 'data'), randomBytes(10 * 1024));
   const runs = Array.from({ length: 21 }, () =>
     [
@@ -86,11 +85,12 @@ function smallFile(folder) {
 }
 
 await inTemporaryFolder(async (folder) => {
+  // First, while this process is small: the cost of starting a child grows with it.
+  const small = smallFile(folder);
   writeRandom(join(folder, 'original'), 0, SIZE, 1);
   copyFileSync(join(folder, 'original'), join(folder, 'data'));
   const results = [listrec, ...peers].map((tool) => race(folder, tool));
   const noisy = await twoNoisyCopies(folder);
-  const small = smallFile(folder);
 
   const works = ['create', 'verify', 'repair'];
   const cell = ({ seconds, peakMiB }) => `${seconds.toFixed(2)} s${peakMiB ? `, ${Math.round(peakMiB)} MiB` : ''}`;

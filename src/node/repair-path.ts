@@ -7,20 +7,20 @@ import { equalBytes } from '../base/bytes.js';
 import { ListrecError } from '../base/errors.js';
 import { plural } from '../base/text.js';
 import type { Phase } from '../sidecar/phases/phase.js';
-import { type Diagnosis, Repair } from '../sidecar/repair.js';
+import { Repair } from '../sidecar/repair.js';
 import { beyondRepair, unconfirmed } from '../sidecar/verdict.js';
 import { DiskStorage } from './disk.js';
 import { stageSidecar } from './protect-path.js';
 import { Runner } from './runner.js';
 import { claimOutput, pathBelow, Staging } from './staging.js';
 import { type PathVerification, Survey, type VerifyPathOptions } from './survey.js';
-import { requireFile } from './tree.js';
+import { type FoundFile, requireFile } from './tree.js';
 
 /** How to repair a file or a folder. */
 export interface RepairPathOptions extends VerifyPathOptions {
   /**
    * Where to write the result, leaving every input as it is: a path or, for a single file, a stream,
-   * which is not ended. Without it, what is damaged is replaced, the first sidecar included.
+   * which is not ended. Without it, what is damaged is replaced, sidecars included.
    */
   readonly output?: string | Writable;
   /** Replace an output that exists. */
@@ -117,7 +117,10 @@ class PathRepairer {
       const message = `cannot restore ${plural(blocked.length, 'file')}, "${blocked[0]}" first: a link or another file is in the way`;
       throw new ListrecError('io', message, { ...result, blocked });
     }
-    if (isInPlace) await this.mendSidecar(diagnosis);
+    for (const [i, file] of survey.sidecarFiles.entries()) {
+      // A file that is not recognisably this sidecar may be something else, named by mistake.
+      if (isInPlace && !diagnosis.isSidecarIntact[i] && survey.sidecar.shifts[i]) await this.mendSidecar(file);
+    }
     return result;
   }
 
@@ -146,10 +149,8 @@ class PathRepairer {
   }
 
   /** The data is whole again, and encoding is deterministic, so the sidecar is simply made anew. */
-  private async mendSidecar({ isSidecarIntact }: Diagnosis): Promise<void> {
-    if (isSidecarIntact[0]) return;
+  private async mendSidecar(damaged: FoundFile): Promise<void> {
     const { header, catalog } = this.survey.sidecar;
-    const [damaged] = this.survey.sidecarFiles;
     const root = this.target as string;
     const files = catalog.files.map(({ name }) => requireFile(catalog.isFolder ? resolve(root, name) : root));
     const staging = new Staging(dirname(damaged.path));

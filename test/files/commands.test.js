@@ -59,6 +59,16 @@ test('a repair in place keeps backups, mode and time, and mends the sidecar', ()
   expect(run(0, 'repair', 'file').stdout).toMatch(/Nothing needed repair/);
 });
 
+test('each damaged copy of a sidecar is mended, but not a file that is none', () => {
+  const { run, write, read, holds } = protectedFile();
+  const sidecar = read('file.lrec');
+  write('head', sidecar.subarray(0, sidecar.length / 2));
+  write('tail', sidecar.subarray(sidecar.length / 2));
+  write('letter', 'Dear all');
+  run(0, 'repair', 'file', '-s', 'letter', '-s', 'head', '-s', 'tail');
+  expect(holds('head', sidecar) && holds('tail', sidecar) && holds('letter', 'Dear all')).toBe(true);
+});
+
 test('a missing file comes back from a copy, with the sidecar kept elsewhere', () => {
   const { run, write, holds, path } = fileSandbox();
   write('original', data);

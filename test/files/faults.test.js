@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { protect } from '../../src/index.js';
+import { protect, verify } from '../../src/index.js';
 import { mergePaths, protectPath, repairPath } from '../../src/node/index.js';
 import { CLI } from '../support/cli.js';
 import { burst, KiB, MiB, randomBytes } from '../support/damage.js';
@@ -48,6 +48,18 @@ test('a read error in mid-file is an erasure', async () => {
   await mergePaths([path('file'), path('head')], path('merged'));
   expect(holds('merged', data)).toBe(true);
   await expect(protectPath(path('file'), { force: true })).rejects.toThrow(/cannot read .*file at byte 204,800/);
+});
+
+test('a disk that seeks is read ahead, with the same result', async () => {
+  const { path, write, read, data } = damagedFile();
+  write('file', data);
+  fs.readSync.mockImplementation((...args) => {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 8);
+    return real.readSync(...args);
+  });
+  await protectPath(path('file'), { force: true });
+  expect(fs.readSync.mock.calls.some(([, , , length]) => length === MiB)).toBe(true);
+  expect(verify(data, read('file.lrec')).sidecar).toBe('intact');
 });
 
 test.each([
