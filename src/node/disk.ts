@@ -132,9 +132,9 @@ class DiskSource implements Source {
 
   /** A stripe's pieces lie far apart. On a disk that seeks, draw what follows each into the system's cache. */
   private readWatchingSeeks(descriptor: number, offset: number, target: Uint8Array): number {
-    const start = performance.now();
+    const start = Date.now();
     const filled = readFully(descriptor, offset, target);
-    this.seeks = performance.now() - start > SEEK_MS ? this.seeks + 1 : 0;
+    this.seeks = Date.now() - start > SEEK_MS ? this.seeks + 1 : 0;
     if (this.seeks >= SEEKS_BEFORE_READ_AHEAD && this.badSectors.size === 0) {
       this.readAhead ??= new Uint8Array(READ_AHEAD_BYTES);
       readFully(descriptor, offset + filled, this.readAhead);

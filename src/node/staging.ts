@@ -16,7 +16,6 @@ import {
   utimesSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { promisify } from 'node:util';
 import { ListrecError } from '../base/errors.js';
 import { ioError, openOutput } from './disk.js';
 
@@ -26,6 +25,9 @@ const MAX_BACKUP_STEM_BYTES = 230;
 export const isStagingName = (name: string): boolean => /^\.listrec-[\da-f]{12}\.tmp$/.test(name);
 
 const lookAt = (path: string) => lstatSync(path, { throwIfNoEntry: false });
+
+const flush = (descriptor: number) =>
+  new Promise<void>((done, fail) => fsync(descriptor, (error) => (error ? fail(error) : done())));
 
 const exists = (path: string) =>
   new ListrecError('output-exists', `${path} exists; use --force to replace it`, { path });
@@ -99,7 +101,7 @@ export class Staging {
     const drain = async () => {
       for (const file of queue) {
         const descriptor = openOutput(this.pathOf(file));
-        await promisify(fsync)(descriptor).finally(() => closeSync(descriptor));
+        await flush(descriptor).finally(() => closeSync(descriptor));
       }
     };
     const outcomes = await Promise.allSettled(Array.from({ length: SYNCS_AT_ONCE }, drain));

@@ -2,11 +2,10 @@ import { sha256 } from '#sha256';
 import { concatBytes, equalBytes } from '../base/bytes.js';
 import { Aligner } from './align.js';
 import { digestAt } from './format/catalog.js';
-import { DIGEST_BYTES } from './format/geometry.js';
 import { Layout } from './format/layout.js';
 import { Stream } from './format/stream.js';
 import { type OpenSidecar, sidecarCopies } from './open-sidecar.js';
-import type { StripeFailure } from './phases/decode.js';
+import { hasBadSector, type StripeFailure } from './phases/decode.js';
 import { copyCountOf } from './phases/job.js';
 import { perform, type Steps } from './phases/phase.js';
 import { type ScanPhase, scanTasks } from './phases/scan.js';
@@ -26,7 +25,7 @@ export interface Diagnosis {
   readonly damaged: readonly number[];
   /** Those of them that could not be rebuilt. */
   readonly lost: readonly number[];
-  /** Those rebuilt that were wrong all over, in a way that no edit leaves. */
+  /** Those that were wrong all over, in a way that no edit leaves. */
   readonly noisy: readonly number[];
   /** For each copy; unknown unless every stripe was rebuilt. */
   readonly wrongBytes: readonly number[] | undefined;
@@ -53,17 +52,24 @@ export class Repair {
   *diagnose(writing: Writing): Steps<Diagnosis> {
     const { copies } = this.storage;
     const unmoved = copies.map(() => UNMOVED);
-    const scanned = yield* this.scan({ copy: 0, alignment: UNMOVED }, this.everyFile, true, writing === 'all');
-    const damaged = this.everyFile.filter((file) => !this.hasSize(0, file) || !this.matches(scanned, file));
+    const first = { copy: 0, alignment: UNMOVED };
+    // A large file that is plainly damaged need not be hashed now: `confirm` will hash its repair.
+    const isLargeFile = this.everyFile.length === 1 && this.stream.geometry.stripes > 1;
+    const skipsHashing =
+      writing !== 'none' && isLargeFile && hasBadSector(this.stream, this.storage, this.sidecar.shifts);
+    const copiesAll = writing === 'all' || skipsHashing;
+    const digests = yield* this.scan(first, this.everyFile, !skipsHashing, copiesAll);
+    const scanned = skipsHashing ? undefined : digests;
+    const damaged = this.everyFile.filter((file) => !this.hasSize(0, file) || !scanned || !this.matches(scanned, file));
     const written = { none: [], damaged, all: this.everyFile }[writing];
-    if (writing === 'damaged') yield* this.scan({ copy: 0, alignment: UNMOVED }, damaged, false, true);
+    if (!copiesAll) yield* this.scan(first, written, false, true);
 
     let attempt = yield* this.decode(unmoved, scanned, written);
     if (attempt.lost.length > 0) attempt = yield* this.realign(attempt, written);
     // A stripe can be lost while a file in it is whole in another copy.
     for (let copy = 1; copy < copies.length && attempt.lost.length > 0; copy++) {
-      const digests = yield* this.scan({ copy, alignment: UNMOVED }, attempt.lost, true, writing !== 'none');
-      attempt = { ...attempt, lost: attempt.lost.filter((file) => !this.matches(digests, file)) };
+      const own = yield* this.scan({ copy, alignment: UNMOVED }, attempt.lost, true, writing !== 'none');
+      attempt = { ...attempt, lost: attempt.lost.filter((file) => !this.matches(own, file)) };
     }
 
     const isSidecarIntact: boolean[] = [];
@@ -102,14 +108,19 @@ export class Repair {
     return yield* this.decode(alignments, yield* this.scan(from, this.everyFile, true, false), written);
   }
 
-  private *decode(alignments: readonly Alignment[], scanned: Uint8Array, written: readonly number[]): Steps<Attempt> {
+  private *decode(
+    alignments: readonly Alignment[],
+    scanned: Uint8Array | undefined,
+    written: readonly number[],
+  ): Steps<Attempt> {
     const { stream, storage } = this;
     const { geometry, sizes } = stream;
     const { stripeDigests } = this.sidecar.catalog;
-    const unmatched = this.everyFile.filter((file) => !this.matches(scanned, file));
+    const unmatched = this.everyFile.filter((file) => !scanned || !this.matches(scanned, file));
     const isDamaged = (stripe: number) =>
-      unmatched.length > 0 &&
-      !equalBytes(sha256(stream.digestsOfStripe(scanned, stripe)), digestAt(stripeDigests, stripe));
+      !scanned ||
+      (unmatched.length > 0 &&
+        !equalBytes(sha256(stream.digestsOfStripe(scanned, stripe)), digestAt(stripeDigests, stripe)));
     // Other copies are read even where the first is intact, to tell how wrong they are.
     const stripes = [...Array(geometry.stripes).keys()].filter(
       (stripe) => storage.copies.length > 1 || isDamaged(stripe),
@@ -125,21 +136,20 @@ export class Repair {
       alignments,
       shifts: this.sidecar.shifts,
       scanned,
-      writes: this.flagsOf(written.filter((file) => !this.matches(scanned, file))),
+      writes: this.flagsOf(written.length > 0 ? unmatched : []),
       stopsOnFailure: this.everyFile.length === 1,
     });
 
-    const digests = scanned.slice();
-    for (const [task, result] of results.entries())
-      if (result) stream.setDigestsOfStripe(digests, stripes[task], result.digests);
     const failures = results.flatMap((result) => result?.failure ?? []);
+    const digests = scanned?.slice();
+    for (const [task, result] of results.entries()) {
+      if (digests && result?.digests) stream.setDigestsOfStripe(digests, stripes[task], result.digests);
+    }
+    const lost = unmatched.filter((file) => (digests ? !this.matches(digests, file) : failures.length > 0));
     const wrongBytes = storage.copies.map((_, copy) =>
       results.reduce((sum, result) => sum + (result?.wrongBytes[copy] ?? 0), this.surplusBytes(copy)),
     );
-    const lost = unmatched.filter((file) => !this.matches(digests, file));
-    const noisy = unmatched.filter(
-      (file) => this.matches(digests, file) && this.isWrongAllOver(scanned, digests, file),
-    );
+    const noisy = this.wrongAllOver(results.flatMap((result) => result?.wrongFragments ?? []));
     return { lost, noisy, failures, wrongBytes: failures.length === 0 ? wrongBytes : undefined };
   }
 
@@ -181,11 +191,14 @@ export class Repair {
     return equalBytes(this.stream.fileDigest(digests, file), digestAt(this.sidecar.catalog.fileDigests, file));
   }
 
-  private isWrongAllOver(scanned: Uint8Array, right: Uint8Array, file: number): boolean {
-    const [found, wanted] = [scanned, right].map((digests) => this.stream.digestsOfFile(digests, file));
-    const fragments = [...Array(found.length / DIGEST_BYTES).keys()];
-    const wrong = fragments.filter((i) => !equalBytes(digestAt(found, i), digestAt(wanted, i))).length;
-    return this.hasSize(0, file) && wrong >= Math.max(3, fragments.length / 2);
+  /** The files, of the right size, that are named for at least half of their fragments. */
+  private wrongAllOver(wrongFragments: readonly number[]): number[] {
+    const { sizes, geometry } = this.stream;
+    const counts = new Uint32Array(sizes.length);
+    for (const file of wrongFragments) counts[file]++;
+    return this.everyFile.filter(
+      (file) => this.hasSize(0, file) && counts[file] >= Math.max(3, sizes[file] / geometry.pieceBytes / 2),
+    );
   }
 
   private hasSize(copy: number, file: number): boolean {

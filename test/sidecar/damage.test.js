@@ -32,6 +32,13 @@ function stuckBit(stride) {
   return copy;
 }
 
+/** Adds the CRC's own polynomial. */
+function keepingCrc(bytes, at) {
+  const copy = Buffer.from(bytes);
+  for (const [i, byte] of [0x41, 0x06, 0x71, 0xdb, 0x01].entries()) copy[at + i] ^= byte;
+  return copy;
+}
+
 function garbledRuns(bytes, count, seed) {
   const [copy, random] = [Buffer.from(bytes), new Random(seed, 9)];
   for (let i = 0; i < count; i++) copy.set(randomBytes(12, seed * 1e6 + i), random.below(copy.length - 12));
@@ -93,8 +100,7 @@ describe('a 5% sidecar repairs', () => {
   });
 
   test('damage that keeps the CRC of its sector', () => {
-    const copy = Buffer.from(data);
-    for (const [i, byte] of [0x41, 0x06, 0x71, 0xdb, 0x01].entries()) copy[5000 + i] ^= byte;
+    const copy = keepingCrc(data, 5000);
     expect(crc32(copy.subarray(4096, 8192))).toBe(crc32(data.subarray(4096, 8192)));
     expectRepaired([copy]);
   });
@@ -154,6 +160,30 @@ describe('a damaged sidecar still serves', () => {
     for (let at = 0; at < own.length; at += 7) {
       expect(verify(small, own.with(at, own[at] ^ 1))).toMatchObject({ data: 'intact', sidecar: 'damaged' });
     }
+  });
+});
+
+describe('a file of several stripes', () => {
+  const large = randomBytes(7 * MiB);
+  const own = protect(large, { percent: 100 });
+
+  test.each(
+    Object.entries({
+      'damaged in all of them': () => [wrongBytes(large, 0.05)],
+      'damaged in the first alone': () => [large.with(0, ~large[0])],
+      'damaged in another alone': () => [large.with(70_000, ~large[70_000])],
+      'with each sector intact in some copy': () => [lostSectors(large, 0.9), large],
+      'at an offset': () => [large.subarray(1)],
+      'with damage that keeps its CRC': () => [keepingCrc(large.with(0, ~large[0]), 70_000)],
+    }),
+  )('%s', (_, makeCopies) => {
+    const copies = makeCopies();
+    const { bytes, ...verification } = expectRepaired(copies, own, large);
+    expect(verification).toEqual(verify(copies, own));
+  });
+
+  test('is refused past the limit', () => {
+    expect(() => repair(wrongBytes(large, 0.6), own)).toThrow(/beyond repair/);
   });
 });
 

@@ -21,8 +21,11 @@ export interface DecodePhase extends Job {
   readonly stripeDigests: Uint8Array;
   readonly alignments: readonly Alignment[];
   readonly shifts: OpenSidecar['shifts'];
-  /** The digest of each fragment of the first copy, so that no right byte is hashed twice. */
-  readonly scanned: Uint8Array;
+  /**
+   * The digest of each fragment of the first copy, so that no right byte is hashed twice. Without
+   * them a codeword is taken unhashed, and the caller must hash the output.
+   */
+  readonly scanned?: Uint8Array;
   /** 1 for each file that is in the output. */
   readonly writes: Uint8Array;
   /** Whether one lost stripe makes the others pointless. */
@@ -41,8 +44,10 @@ export interface StripeFailure {
 }
 
 export interface StripeResult {
-  /** Of its fragments: the true ones, or after a failure those of the best guess. */
-  readonly digests: Uint8Array;
+  /** Of its fragments, if they were hashed: the true ones, or after a failure those of the best guess. */
+  readonly digests?: Uint8Array;
+  /** The file of each fragment that the first copy had wrong. */
+  readonly wrongFragments: readonly number[];
   /** For each copy; after a failure, against the best guess. */
   readonly wrongBytes: readonly number[];
   readonly failure?: StripeFailure;
@@ -78,6 +83,7 @@ function pieceRegion(
 }
 
 export function openDecode(phase: DecodePhase, storage: Storage): (task: number) => StripeResult {
+  const { scanned } = phase;
   const stream = new Stream(phase.sizes, phase.geometry);
   const bench = Workbench.for(phase.geometry, copyCountOf(storage));
   const solver = bench.solver('data');
@@ -92,13 +98,13 @@ export function openDecode(phase: DecodePhase, storage: Storage): (task: number)
     concatBytes(
       regions.flatMap((region, i) =>
         region.fragments.map((fragment) =>
-          isUnchanged[i] ? digestAt(phase.scanned, fragment.index) : sha256(bytesOf(region, fragment)),
+          scanned && isUnchanged[i] ? digestAt(scanned, fragment.index) : sha256(bytesOf(region, fragment)),
         ),
       ),
     );
 
   /** Counts a copy's wrong bytes in a piece. The output began as the first copy, so it is mended where that one is wrong. */
-  function compare(region: PieceRegion, copy: number): number {
+  function compare(region: PieceRegion, copy: number, wrongFragments: number[]): number {
     const own = solver.gatherer.scratch.subarray(0, region.length);
     const gaps = mergeSpans(region.read(copy, own));
     for (const { start, end } of gaps) own.set(data.subarray(region.offset + start, region.offset + end), start);
@@ -107,9 +113,10 @@ export function openDecode(phase: DecodePhase, storage: Storage): (task: number)
       const { file, offset, start, end } = fragment;
       const wrong =
         engine.countDifferent(own, data, start, end, region.offset) + totalLength(clipSpans(gaps, start, end - start));
-      if (copy === 0 && wrong > 0 && phase.writes[file])
-        outputOf(storage).write(file, offset, bytesOf(region, fragment));
       wrongBytes += wrong;
+      if (copy > 0 || wrong === 0) continue;
+      wrongFragments.push(file);
+      if (phase.writes[file]) outputOf(storage).write(file, offset, bytesOf(region, fragment));
     }
     return wrongBytes;
   }
@@ -118,22 +125,26 @@ export function openDecode(phase: DecodePhase, storage: Storage): (task: number)
     const index = phase.stripes[task];
     const checksums = bench.readChecksums(sidecars, index);
     const isRight = (digests: Uint8Array) => equalBytes(sha256(digests), digestAt(phase.stripeDigests, index));
-    const isIntact = isRight(stream.digestsOfStripe(phase.scanned, index));
+    const isIntact = scanned && isRight(stream.digestsOfStripe(scanned, index));
     const matches = isIntact ? () => true : checksums && ((sector: number, crc: number) => checksums[sector] === crc);
     const regions = stream.piecesOf(index).map((piece) => pieceRegion(stream, piece, copies, matches));
-    let accepted: { digests: Uint8Array; isUnchanged: readonly boolean[] } | undefined;
+    let accepted: { digests?: Uint8Array; isUnchanged: readonly boolean[] } | undefined;
     const seen = solver.solve({
       regions,
       parity: bench.frames.regions(sidecars, { kind: 'parity', index }, data.length),
-      accept: (isUnchanged) => {
-        const digests = digestsOf(regions, isUnchanged);
-        if (isRight(digests)) accepted = { digests, isUnchanged };
+      accept: (isUnchanged, isCodeword) => {
+        const digests = isCodeword && !scanned ? undefined : digestsOf(regions, isUnchanged);
+        if (!digests || isRight(digests)) accepted = { digests, isUnchanged };
         return accepted !== undefined;
       },
     });
 
+    const wrongFragments: number[] = [];
     const wrongBytes = copies.map((_, copy) =>
-      regions.reduce((sum, region, i) => sum + (copy === 0 && accepted?.isUnchanged[i] ? 0 : compare(region, copy)), 0),
+      regions.reduce(
+        (sum, region, i) => sum + (copy === 0 && accepted?.isUnchanged[i] ? 0 : compare(region, copy, wrongFragments)),
+        0,
+      ),
     );
     const failure = seen && {
       sectors: seen.units,
@@ -142,7 +153,26 @@ export function openDecode(phase: DecodePhase, storage: Storage): (task: number)
       disputedBytes: Math.max(...seen.outvotedBytes),
       hasChecksums: checksums !== undefined,
     };
-    const digests = accepted?.digests ?? digestsOf(regions, []);
-    return { digests, wrongBytes, failure, stopsPhase: phase.stopsOnFailure && failure !== undefined };
+    const digests = accepted ? accepted.digests : digestsOf(regions, []);
+    return { digests, wrongFragments, wrongBytes, failure, stopsPhase: phase.stopsOnFailure && failure !== undefined };
   };
+}
+
+/** Whether the first copy fails a checksum of the first stripe: a quick sample that meets any wide damage. */
+export function hasBadSector(stream: Stream, storage: Storage, shifts: OpenSidecar['shifts']): boolean {
+  const { sectorBytes } = stream.geometry;
+  const bench = Workbench.for(stream.geometry, copyCountOf(storage));
+  const checksums = bench.readChecksums(sidecarCopies(storage.sidecars, shifts), 0);
+  if (!checksums) return false;
+  const { stripe, gatherer } = bench.solver('data');
+  return stream.piecesOf(0).some((piece) => {
+    const { offset, length } = stream.placeOf(piece);
+    const bytes = gatherer.scratch.subarray(0, length);
+    readPiece(storage.copies[0], stream.fragmentsOf(piece), bytes);
+    for (let at = 0; at < length; at += sectorBytes) {
+      if (stripe.engine.crc32(bytes, at, Math.min(length, at + sectorBytes)) !== checksums[(offset + at) / sectorBytes])
+        return true;
+    }
+    return false;
+  });
 }

@@ -14,8 +14,11 @@ export interface Problem {
   readonly regions: readonly Region[];
   /** The rest of the codeword, read only if it is needed. */
   readonly parity: readonly Region[];
-  /** The last word on a result, if there is a digest. It is told which regions came whole from the first copy. */
-  accept?(fromFirstCopy: readonly boolean[]): boolean;
+  /**
+   * The last word on a result, if there is a digest. It is told which regions came whole from the
+   * first copy, and whether the result satisfies every vertex, which is checked only if decoding was needed.
+   */
+  accept?(fromFirstCopy: readonly boolean[], isCodeword: boolean): boolean;
 }
 
 /** Rebuilds codewords of one shape from damaged copies, cheapest step first. */
@@ -57,7 +60,7 @@ export class StripeSolver {
     this.gatherer.rejected.fill(0);
     const fromFirstCopy = this.gatherRegions(problem.regions, TRUSTING, new Observations(copyCount));
     // With most of the sidecar gone, the vote may be right and yet be confirmed by nothing but the digest.
-    return problem.accept?.(fromFirstCopy) ? undefined : seen;
+    return problem.accept?.(fromFirstCopy, false) ? undefined : seen;
   }
 
   private gatherRegions(regions: readonly Region[], hypothesis: Hypothesis, seen: Observations): boolean[] {
@@ -74,8 +77,9 @@ export class StripeSolver {
     for (let round = 0; round < MAX_LEARNING_ROUNDS; round++) {
       const fromFirstCopy = this.gatherRegions(problem.regions, hypothesis, seen);
       this.probedLanes = 0;
-      if (!stripe.trusted.includes(0) || this.decode(problem, hypothesis, seen)) {
-        if (problem.accept?.(fromFirstCopy) ?? true) return true;
+      const needsDecoding = stripe.trusted.includes(0);
+      if (!needsDecoding || this.decode(problem, hypothesis, seen)) {
+        if (problem.accept?.(fromFirstCopy, needsDecoding) ?? true) return true;
         this.checksumsMisled = true;
         return false;
       }
