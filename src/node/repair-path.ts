@@ -1,4 +1,4 @@
-import { createReadStream, realpathSync } from 'node:fs';
+import { createReadStream, openSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, relative, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
@@ -130,8 +130,11 @@ class PathRepairer {
     const { output, force, signal } = this.options;
     const { isFolder, files: entries } = survey.sidecar.catalog;
     if (target === undefined) {
-      if (files.length > 0)
-        await pipeline(createReadStream(staging.pathOf(0)), output as Writable, { end: false, signal });
+      if (files.length === 0) return [];
+      const stream = createReadStream('', { fd: openSync(staging.pathOf(0), 'r') });
+      // The open file outlives its name, so nothing is left behind if a closed pipe ends the process.
+      staging.close();
+      await pipeline(stream, output as Writable, { end: false, signal });
       return [];
     }
     if (isFolder && entries.length === 0) pathBelow(target, '');

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { requireInteger } from '../base/errors.js';
 import type { Phase, Steps } from '../sidecar/phases/phase.js';
 import type { DiskStorage } from './disk.js';
-import { Helper } from './helper.js';
+import { TaskThread } from './task-thread.js';
 import { COUNTER, claimTasks } from './tasks.js';
 
 /** Below this, starting a worker takes longer than it saves. */
@@ -29,7 +29,7 @@ export type ProgressRange = (phase: Phase) => readonly [number, number];
 
 /** Runs the phases of jobs on this thread and, where it pays, on workers beside it. */
 export class Runner {
-  private readonly helpers: Helper[];
+  private readonly workers: TaskThread[];
   private progress = 0;
 
   /** Starts the workers at once, so that they are ready by the first phase. `close` must be called. */
@@ -45,7 +45,7 @@ export class Runner {
       usefulThreads,
       availableParallelism(),
     );
-    this.helpers = Array.from({ length: Math.max(0, count - 1) }, () => new Helper());
+    this.workers = Array.from({ length: Math.max(0, count - 1) }, () => new TaskThread());
   }
 
   async run<Result>(
@@ -66,7 +66,7 @@ export class Runner {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.helpers.map((helper) => helper.stop()));
+    await Promise.all(this.workers.map((worker) => worker.stop()));
   }
 
   /** Lets signals and timers in. */
@@ -85,8 +85,8 @@ export class Runner {
     let received = 0;
     const waiting = new Set<Promise<void>>();
     let failure: { error: unknown } | undefined;
-    for (const helper of this.helpers.slice(0, Math.max(0, phase.tasks - 1))) {
-      const handled = helper.run({ phase, locations: storage.locations, counters }).then((own) => {
+    for (const worker of this.workers.slice(0, Math.max(0, phase.tasks - 1))) {
+      const handled = worker.run({ phase, locations: storage.locations, counters }).then((own) => {
         for (const [task, result] of own) results[task] = result;
         received += own.length;
       });

@@ -1,4 +1,4 @@
-// The thread behind a `Helper`.
+// The thread behind a `TaskThread`.
 import { parentPort } from 'node:worker_threads';
 import { DiskStorage } from './disk.js';
 import { replyWith } from './reply.js';

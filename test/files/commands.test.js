@@ -90,6 +90,19 @@ test('-o - writes the data alone to standard output', () => {
   expect(same(stdout, data)).toBe(true);
 });
 
+test('a pipe that closes early leaves no temporary file', () => {
+  const { folder, path, list } = protectedFile();
+  mkdirSync(path('temp'));
+  const env = { ...process.env, TMPDIR: path('temp') };
+  const { stdout } = spawnSync(
+    'sh',
+    ['-c', '"$@" | head -c 5', 'sh', process.execPath, CLI, 'repair', 'file', '-o', '-'],
+    { cwd: folder, env },
+  );
+  expect(same(stdout, data.subarray(0, 5))).toBe(true);
+  expect(list('temp')).toEqual([]);
+});
+
 test('says when a file looks edited', () => {
   const { run, write, path } = fileSandbox();
   write('notes', 'the first draft');

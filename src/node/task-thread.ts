@@ -3,7 +3,7 @@ import { type Reply, unwrap } from './reply.js';
 import type { Assignment, TaskResult } from './tasks.js';
 
 /** A worker thread that answers its assignments in order. Threads share out the tasks themselves, so no pool is needed. */
-export class Helper {
+export class TaskThread {
   // The build bundles worker.ts under this name. The path also holds from the bundled command.
   private readonly worker = new Worker(new URL('../node/worker.cjs', import.meta.url), { execArgv: [] });
   private readonly waiting: { resolve(reply: Reply<TaskResult[]>): void; reject(error: unknown): void }[] = [];
