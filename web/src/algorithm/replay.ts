@@ -82,7 +82,8 @@ class Replay {
         this.spread(event);
         break;
       case 'choice':
-        if (event.choice === 0) this.forks[event.depth] = this.scene;
+        this.forks[event.depth] ??= this.scene;
+        this.forks.length = event.depth + 1;
         this.scene = structuredClone(this.forks[event.depth]);
         this.add(event, this.mark(membersOf(this.scene, event.class), 'decided'));
         break;
