@@ -1,3 +1,4 @@
+import { firstIndex } from '../base/spans.js';
 import { StripeEngine } from '../engine/stripe-engine.js';
 import type { Stream } from './format/stream.js';
 import type { Steps } from './phases/phase.js';
@@ -10,15 +11,26 @@ const CHUNK_BYTES = 2 ** 20;
 const SNIPPET_BYTES = 16;
 /** With fewer intact sectors than this, a copy is also compared with another copy. */
 const ENOUGH_ANCHORS_SHARE = 1 / 4;
+const MIN_UNIQUE_SHARE = 1 / 16;
+const MAX_RIVALS = 256;
 
-/** Windows of the original file that can be recognised: the offset of each, by its CRC-32. */
+/** Windows of the original file that can be recognised: their offsets, ascending, by their CRC-32. */
 interface Landmarks {
   readonly windowBytes: number;
   readonly stride: number;
-  readonly offsets: ReadonlyMap<number, number>;
+  readonly count: number;
+  readonly offsets: ReadonlyMap<number, readonly number[]>;
 }
 
-/** `crcAt` is asked about evenly spaced offsets. Windows that repeat say nothing about where they are. */
+/** A chunk of a copy, which starts at `base`, and what to look for in it. */
+interface Search {
+  readonly chunk: Uint8Array;
+  readonly base: number;
+  readonly keys: Uint32Array;
+  readonly landmarks: Landmarks;
+}
+
+/** `crcAt` is asked about evenly spaced offsets. Windows that repeat are kept only if little else is left. */
 function chooseLandmarks(
   first: number,
   size: number,
@@ -27,16 +39,23 @@ function chooseLandmarks(
   crcAt: (offset: number) => number | undefined,
 ): Landmarks {
   const stride = step * Math.max(1, Math.ceil(size / step / MAX_LANDMARKS));
-  const offsets = new Map<number, number>();
-  const repeated = [0];
+  const offsets = new Map<number, number[]>();
+  let count = 0;
   for (let offset = first; offset + windowBytes <= size; offset += stride) {
     const crc = crcAt(offset);
-    if (crc === undefined) continue;
-    if (offsets.has(crc)) repeated.push(crc);
-    offsets.set(crc, offset);
+    // Zero marks an empty place in the kernel's hash set.
+    if (!crc) continue;
+    if (!offsets.get(crc)?.push(offset)) offsets.set(crc, [offset]);
+    count++;
   }
-  for (const crc of repeated) offsets.delete(crc);
-  return { windowBytes, stride, offsets };
+  const unique = new Map([...offsets].filter(([, own]) => own.length === 1));
+  if (unique.size < MIN_UNIQUE_SHARE * count) return { windowBytes, stride, count, offsets };
+  return { windowBytes, stride, count: unique.size, offsets: unique };
+}
+
+function nearest(ascending: readonly number[], wanted: number): number {
+  const next = firstIndex(ascending.length - 1, (i) => ascending[i] >= wanted);
+  return next > 0 && wanted - ascending[next - 1] < ascending[next] - wanted ? ascending[next - 1] : ascending[next];
 }
 
 /** Keeps the anchors that their neighbours agree with, and changes shift halfway between two that differ. */
@@ -98,7 +117,7 @@ export class Aligner {
 
   private *segments(copy: Source, file: number, sectors: Landmarks, reference?: Source): Steps<Segment[]> {
     const anchors = yield* this.findAnchors(copy, file, sectors);
-    if (!reference || anchors.length > ENOUGH_ANCHORS_SHARE * sectors.offsets.size) return segmentsOf(anchors, 2);
+    if (!reference || anchors.length > ENOUGH_ANCHORS_SHARE * sectors.count) return segmentsOf(anchors, 2);
     const snippet = this.chunk.subarray(0, SNIPPET_BYTES);
     const snippets = chooseLandmarks(0, this.stream.sizes[file], 256, SNIPPET_BYTES, (offset) =>
       reference.read(file, offset, snippet).length === 0 ? this.engine.crc32(snippet) : undefined,
@@ -136,22 +155,39 @@ export class Aligner {
     if (offsets.size === 0) return anchors;
     const keys = this.hashSetOf(landmarks);
     const size = copy.size(file) ?? 0;
+    let held = 0;
     for (let base = 0; base + windowBytes <= size && anchors.length < 64 * MAX_LANDMARKS; yield) {
       const chunk = this.chunk.subarray(0, Math.min(CHUNK_BYTES, size - base));
       copy.read(file, base, chunk);
+      const search = { chunk, base, keys, landmarks };
       let at = 0;
-      while (at + windowBytes <= chunk.length) {
-        const skipped = this.engine.findWindow(chunk.subarray(at), windowBytes, keys);
-        if (skipped < 0) break;
-        at += skipped;
-        const start = offsets.get(this.engine.crc32(chunk, at, at + windowBytes)) as number;
-        const shift = base + at - start;
+      for (let anchor = this.nextAnchor(search, at, held); anchor; anchor = this.nextAnchor(search, at, held)) {
         // While the shift holds, go straight to where the next landmark should be.
-        at += shift === anchors.at(-1)?.shift ? stride : windowBytes;
-        anchors.push({ start, shift });
+        const holds = anchor.shift === anchors.at(-1)?.shift;
+        if (holds) held = anchor.shift;
+        at = anchor.start + anchor.shift - base + (holds ? stride : windowBytes);
+        anchors.push(anchor);
       }
       base += Math.max(at, chunk.length - windowBytes + 1);
     }
     return anchors;
+  }
+
+  /** Content may occur twice in a file, so of the next few landmarks this takes the one nearest to the shift that last held. */
+  private nextAnchor({ chunk, base, keys, landmarks }: Search, from: number, held: number): Segment | undefined {
+    const { windowBytes, stride, offsets } = landmarks;
+    let best: Segment | undefined;
+    let end = chunk.length;
+    for (let at = from, seen = 0; seen < MAX_RIVALS && best?.shift !== held; at++, seen++) {
+      const skipped = this.engine.findWindow(chunk.subarray(at, end), windowBytes, keys);
+      if (skipped < 0) break;
+      at += skipped;
+      if (!best) end = at + stride + windowBytes - 1;
+      const places = offsets.get(this.engine.crc32(chunk, at, at + windowBytes)) as number[];
+      const start = nearest(places, base + at - held);
+      const shift = base + at - start;
+      if (!best || Math.abs(shift - held) < Math.abs(best.shift - held)) best = { start, shift };
+    }
+    return best;
   }
 }

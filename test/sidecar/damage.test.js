@@ -108,10 +108,13 @@ describe('a 5% sidecar repairs', () => {
   test.each([
     ['zeros', Buffer.alloc(MiB)],
     ['a repeated text', Buffer.alloc(MiB, 'again and ')],
+    ['a repeated sector', Buffer.alloc(MiB, randomBytes(4096))],
+    ['copies of one member', Buffer.alloc(MiB, randomBytes(70_001))],
     ['a program', readFileSync(process.execPath).subarray(0, MiB)],
-  ])('a file of %s, under noise and with holes', (_, original) => {
+  ])('a file of %s, under noise, with holes, and with inserted bytes', (_, original) => {
     const own = protect(original);
     expectRepaired([wrongBits(original, 0.0001)], own, original);
+    expectRepaired([splice(original, 400_000, 0, 7)], own, original);
     expectRepaired([lostSectors(original, 0.03, { filler: 255 })], own, original);
     expectRepaired(
       copiesOf(2, (seed) => wrongBytes(original, 0.03, seed)),
