@@ -5,7 +5,7 @@ const MAX_LISTED = 20;
 
 /** Indented lines, cut short where `--json` is the better way to read them. */
 export function listed(lines: readonly string[], limit = MAX_LISTED): string[] {
-  const rest = lines.length > limit ? [`and ${lines.length - limit} more; --json has them`] : [];
+  const rest = lines.length > limit ? [`and ${lines.length - limit} more; see --json`] : [];
   return [...lines.slice(0, limit), ...rest].map((line) => `  ${line}`);
 }
 

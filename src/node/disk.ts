@@ -156,7 +156,12 @@ function sectorSpans(offset: number, length: number): (Span & { sector: number }
 
 /** Creates the file if need be, and its folder with it. */
 export function openOutput(path: string): number {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  try {
+    // Not `recursive`, which reports a read-only disk as a missing folder.
+    mkdirSync(dirname(path), 0o700);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+  }
   return openSync(path, constants.O_RDWR | constants.O_CREAT, 0o666);
 }
 

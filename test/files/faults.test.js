@@ -11,7 +11,10 @@ import { fileSandbox } from '../support/files.js';
 
 vi.mock('node:fs', async (original) => {
   const real = await original();
-  const mocked = ['readSync', 'writeSync', 'linkSync', 'renameSync'].map((name) => [name, vi.fn(real[name])]);
+  const mocked = ['readSync', 'writeSync', 'linkSync', 'renameSync', 'mkdirSync'].map((name) => [
+    name,
+    vi.fn(real[name]),
+  ]);
   return { ...real, ...Object.fromEntries(mocked) };
 });
 const real = await vi.importActual('node:fs');
@@ -82,6 +85,14 @@ test.each([
     expect(isUntouched()).toBe(true);
     expect(list()).toEqual(['file', 'file.lrec']);
   }
+});
+
+test('a read-only source is named as such', async () => {
+  const { path } = damagedFile();
+  fs.mkdirSync.mockImplementation((_, options) => {
+    throw systemError(options.recursive ? 'ENOENT' : 'EROFS');
+  });
+  await expect(repairPath(path('file'))).rejects.toThrow(/the file system is read-only/);
 });
 
 test('a real limit on file size ends a repair with exit 6', () => {
