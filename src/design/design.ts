@@ -139,7 +139,10 @@ function designTanner(
   throw new ListrecError('invalid-argument', message, { rate, length, listSize, shortest });
 }
 
-function designPackets(goal: DesignGoal & { listSize: number; agreement: number }, options: DesignOptions): Design {
+function designForAgreement(
+  goal: DesignGoal & { listSize: number; agreement: number },
+  options: DesignOptions,
+): Design {
   const { length, listSize, agreement } = goal;
   const spec = aelSpec(designAel(goal));
   // As for an expander code, the lanes that only a file needs are left out of the trial.
@@ -160,5 +163,5 @@ export function designCode(goal: DesignGoal, options: DesignOptions = {}): Desig
   requireInteger('bytes', bytes ?? 0, 0);
   return agreement === undefined
     ? designTanner({ ...goal, listSize }, options)
-    : designPackets({ ...goal, listSize, agreement }, options);
+    : designForAgreement({ ...goal, listSize, agreement }, options);
 }

@@ -6,7 +6,7 @@
 export const DOUBT = { bitwise: 1 << 8, highByte: 1 << 9, tierShift: 10, rowShift: 12, tiers: 4 } as const;
 
 /** What the lane solver's tables hold. */
-export const LANE_LIMITS = { vertices: 8192, degree: 2048, rows: 2 ** 20, rowBytes: 1024 } as const;
+export const LANE_LIMITS = { vertices: 8192, rows: 2 ** 20 } as const;
 
 /** The lanes whose corrections are recorded. */
 export const PROBE_LANES = 8;

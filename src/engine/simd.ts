@@ -4,7 +4,7 @@ import { WasmInstance } from './wasm.js';
 
 /** The modulus that the Horner kernel is written for. */
 export const HORNER_MODULUS = 0x1002d;
-const HORNER_CHECKS = 4;
+export const HORNER_CHECKS = 4;
 const PROGRAM_WORDS_PER_CALL = 3 * 4096;
 
 /** The engine for fields of characteristic 2, on WebAssembly SIMD. */

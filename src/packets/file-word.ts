@@ -1,6 +1,7 @@
 import type { Code } from '../ael/any-code.js';
 import { bytesOf } from '../base/bytes.js';
 import { engineFor } from '../engine/choose.js';
+import { HORNER_CHECKS } from '../engine/simd.js';
 import { reedSolomonCode } from '../inner/inner-code.js';
 import { type ErasurePlan, planErasures } from '../tanner/erasure-plan.js';
 import type { TannerCode } from '../tanner/tanner-code.js';
@@ -8,7 +9,6 @@ import { FRAME_BYTES, frameOf } from './framing.js';
 
 /** Past this many, solving densely costs more than waiting for another packet. */
 const MAX_INACTIVE = 512;
-const HORNER_CHECKS = 4;
 
 /** Whether the bytes of a framed file are the message of `code` as they stand. */
 export const suitsFileWord = (code: Code): code is TannerCode => code.type === 'tanner' && code.field.order === 65_536;

@@ -29,6 +29,7 @@ export class Workbench {
   readonly frames: Frames;
   private readonly engine: StripeEngine;
   private readonly limits: RegionLimits;
+  private readonly pieceChecksums: Uint32Array;
   private readonly solvers: Partial<Record<CodeKind, StripeSolver>> = {};
 
   private constructor(
@@ -38,7 +39,9 @@ export class Workbench {
     this.layout = new Layout(geometry);
     this.limits = { regionBytes: Math.max(this.layout.maxRunBytes, geometry.pieceBytes), copyCount };
     const solverBytes = CODE_KINDS.reduce((sum, kind) => sum + StripeSolver.bytesFor(geometry[kind], this.limits), 0);
-    this.engine = new StripeEngine(solverBytes + Frames.bytesFor(this.layout));
+    const sectorsInPiece = geometry.pieceBytes / geometry.sectorBytes;
+    this.engine = new StripeEngine(solverBytes + Frames.bytesFor(this.layout) + 4 * sectorsInPiece);
+    this.pieceChecksums = this.engine.allocateUint32(sectorsInPiece);
     this.frames = new Frames(this.engine, this.layout);
   }
 
@@ -65,6 +68,13 @@ export class Workbench {
     const solver = this.solver(share.kind);
     const failure = solver.solve({ regions: this.frames.regions(sidecars, share, 0), parity: [] });
     return failure ? undefined : solver.stripe.data.slice();
+  }
+
+  /** The CRC-32 of each sector of a piece in the engine's memory. The next call overwrites them. */
+  checksumsOf(piece: Uint8Array): Uint32Array {
+    const { sectorBytes } = this.geometry;
+    this.engine.crc32Units(this.pieceChecksums, piece, sectorBytes);
+    return this.pieceChecksums.subarray(0, Math.ceil(piece.length / sectorBytes));
   }
 
   /** The CRC-32 of each sector of a stripe. */

@@ -164,15 +164,11 @@ export function hasBadSector(stream: Stream, storage: Storage, shifts: OpenSidec
   const bench = Workbench.for(stream.geometry, copyCountOf(storage));
   const checksums = bench.readChecksums(sidecarCopies(storage.sidecars, shifts), 0);
   if (!checksums) return false;
-  const { stripe, gatherer } = bench.solver('data');
+  const { gatherer } = bench.solver('data');
   return stream.piecesOf(0).some((piece) => {
     const { offset, length } = stream.placeOf(piece);
     const bytes = gatherer.scratch.subarray(0, length);
     readPiece(storage.copies[0], stream.fragmentsOf(piece), bytes);
-    for (let at = 0; at < length; at += sectorBytes) {
-      if (stripe.engine.crc32(bytes, at, Math.min(length, at + sectorBytes)) !== checksums[(offset + at) / sectorBytes])
-        return true;
-    }
-    return false;
+    return bench.checksumsOf(bytes).some((crc, sector) => crc !== checksums[offset / sectorBytes + sector]);
   });
 }

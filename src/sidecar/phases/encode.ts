@@ -42,13 +42,7 @@ export function openEncode({ geometry, sizes, tables }: EncodePhase, storage: St
         const fragments = stream.fragmentsOf(pieces[turn]);
         readWhole(storage.copies[0], fragments, bytes);
         digests[turn] = fragments.map((fragment) => sha256(bytes.subarray(fragment.start, fragment.end)));
-        for (let at = 0; at < bytes.length; at += sectorBytes) {
-          checksums[(offset + start + at) / sectorBytes] = stripe.engine.crc32(
-            bytes,
-            at,
-            Math.min(bytes.length, at + sectorBytes),
-          );
-        }
+        checksums.set(bench.checksumsOf(bytes), (offset + start) / sectorBytes);
       }
     });
     bench.frames.write(outputOf(storage), { kind: 'parity', index }, stripe.parity);

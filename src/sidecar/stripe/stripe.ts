@@ -118,7 +118,7 @@ export class Stripe implements LaneWord {
     this.startSyndromes()(this.bytes, 0);
   }
 
-  /** Makes the word a codeword by changing only `rows`, if exactly one does. It needs the syndromes, and spends them. */
+  /** Makes the word a codeword by changing only `rows`, if exactly one does. It reads the syndromes and leaves them. */
   tryErasing(rows: readonly number[]): boolean {
     if (rows.length >= CHECKS * this.shape.vertices) return false;
     const { ends, edgeOfRow } = this.code;
