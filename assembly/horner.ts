@@ -1,8 +1,10 @@
 // The four Reed-Solomon checks of the file code, at the points x^position modulo 0x1002D, by Horner's rule.
 
 const TILE_BYTES: usize = 1024;
-/** The four running sums of each vector in a tile, side by side. */
-const SUMS = memory.data(4 * 1024, 64);
+/** A window up to this size stays in the cache once it has been read. */
+const CACHED_WINDOW_BYTES: usize = 2 << 20;
+/** Holds the sums of a row's last bytes, where those are less than a vector. */
+const SPARE_SUMS = memory.data(4 * 16, 16);
 const ZEROS = memory.data(1024, 64);
 /** For t below 8, the swizzle that moves lane i ^ t to lane i. */
 const TWIST_SWIZZLES = memory.data(8 * 16, 16);
@@ -15,31 +17,29 @@ const SINK = memory.data(4);
 
 for (let i: usize = 0; i < 128; i++) store<u8>(TWIST_SWIZZLES + i, (i & 15) ^ ((i >> 4) << 1));
 
-function xor4(a: v128, b: v128, c: v128, d: v128): v128 {
-  return v128.xor(v128.xor(a, b), v128.xor(c, d));
-}
-
 /**
  * Up to four steps of Horner's rule at the point x^power, for power <= 3, with one reduction: the bits
  * shifted out are multiplied by x^16 = (x^2 + 1)(x^3 + 1).
  */
 function hornerSteps(sum: v128, steps: i32, power: i32, a: v128, b: v128, c: v128, d: v128): v128 {
-  const low = xor4(
-    i16x8.shl(sum, steps * power),
-    i16x8.shl(a, 3 * power),
-    i16x8.shl(b, 2 * power),
-    i16x8.shl(c, power),
-  );
-  let high = xor4(
-    i16x8.shr_u(sum, 16 - steps * power),
-    i16x8.shr_u(a, 16 - 3 * power),
-    i16x8.shr_u(b, 16 - 2 * power),
-    i16x8.shr_u(c, 16 - power),
-  );
+  let low = v128.xor(i16x8.shl(sum, steps * power), d);
+  let high = i16x8.shr_u(sum, 16 - steps * power);
+  if (steps > 1) {
+    low = v128.xor(low, i16x8.shl(c, power));
+    high = v128.xor(high, i16x8.shr_u(c, 16 - power));
+  }
+  if (steps > 2) {
+    low = v128.xor(low, i16x8.shl(b, 2 * power));
+    high = v128.xor(high, i16x8.shr_u(b, 16 - 2 * power));
+  }
+  if (steps > 3) {
+    low = v128.xor(low, i16x8.shl(a, 3 * power));
+    high = v128.xor(high, i16x8.shr_u(a, 16 - 3 * power));
+  }
   // Twelve bits times x^5 overflow once more, by one bit.
-  if (power === 3) high = v128.xor(high, i16x8.shr_u(high, 11));
+  if (steps * power === 12) high = v128.xor(high, i16x8.shr_u(high, 11));
   const half = v128.xor(high, i16x8.shl(high, 2));
-  return xor4(low, d, half, i16x8.shl(half, 3));
+  return v128.xor(v128.xor(low, half), i16x8.shl(half, 3));
 }
 
 function swizzleOf(twist: usize): v128 {
@@ -51,8 +51,8 @@ function lanesAt(column: usize, row: usize, flip: usize, swizzle: v128): v128 {
   return i8x16.swizzle(v128.load(row + (column ^ flip)), swizzle);
 }
 
-/** Takes the last `steps` symbols in `GROUP` into the sums. Those before them must be zeros. */
-function hornerGroup(steps: i32, bytes: usize): void {
+/** Takes the last `steps` symbols in `GROUP` into four rows of sums, which lie `stride` apart. */
+function hornerGroup(steps: i32, sums: usize, stride: usize, bytes: usize): void {
   const rowA = load<usize>(GROUP, 0);
   const flipA = load<usize>(GROUP, 4);
   const swizzleA = v128.load(GROUP, 16);
@@ -66,20 +66,31 @@ function hornerGroup(steps: i32, bytes: usize): void {
   const flipD = load<usize>(GROUP, 100);
   const swizzleD = v128.load(GROUP, 112);
   for (let column: usize = 0; column < bytes; column += 16) {
-    const a = lanesAt(column, rowA, flipA, swizzleA);
-    const b = lanesAt(column, rowB, flipB, swizzleB);
-    const c = lanesAt(column, rowC, flipC, swizzleC);
+    const a = steps > 3 ? lanesAt(column, rowA, flipA, swizzleA) : i32x4.splat(0);
+    const b = steps > 2 ? lanesAt(column, rowB, flipB, swizzleB) : i32x4.splat(0);
+    const c = steps > 1 ? lanesAt(column, rowC, flipC, swizzleC) : i32x4.splat(0);
     const d = lanesAt(column, rowD, flipD, swizzleD);
-    const sums = column << 2;
-    v128.store(sums, v128.xor(v128.load(sums, SUMS), xor4(a, b, c, d)), SUMS);
-    v128.store(sums, inline.always(hornerSteps(v128.load(sums, SUMS + 16), steps, 1, a, b, c, d)), SUMS + 16);
-    v128.store(sums, inline.always(hornerSteps(v128.load(sums, SUMS + 32), steps, 2, a, b, c, d)), SUMS + 32);
-    v128.store(sums, inline.always(hornerSteps(v128.load(sums, SUMS + 48), steps, 3, a, b, c, d)), SUMS + 48);
+    let total = v128.xor(v128.load(sums + column), d);
+    if (steps > 1) total = v128.xor(total, c);
+    if (steps > 2) total = v128.xor(total, b);
+    if (steps > 3) total = v128.xor(total, a);
+    let at = sums + column;
+    v128.store(at, total);
+    at += stride;
+    v128.store(at, inline.always(hornerSteps(v128.load(at), steps, 1, a, b, c, d)));
+    at += stride;
+    v128.store(at, inline.always(hornerSteps(v128.load(at), steps, 2, a, b, c, d)));
+    at += stride;
+    v128.store(at, inline.always(hornerSteps(v128.load(at), steps, 3, a, b, c, d)));
   }
 }
 
-function fullGroup(bytes: usize): void {
-  inline.always(hornerGroup(4, bytes));
+/** With a constant for the steps, all the shifts are immediate and the unused symbols cost nothing. */
+function takeGroup(steps: usize, sums: usize, stride: usize, bytes: usize): void {
+  if (steps === 4) inline.always(hornerGroup(4, sums, stride, bytes));
+  else if (steps === 3) inline.always(hornerGroup(3, sums, stride, bytes));
+  else if (steps === 2) inline.always(hornerGroup(2, sums, stride, bytes));
+  else inline.always(hornerGroup(1, sums, stride, bytes));
 }
 
 let pieceShift: u32 = 0;
@@ -96,38 +107,33 @@ function offsetOf(row: u32, rowBytes: usize): usize {
 }
 
 /** WebAssembly has no prefetch. A burst of plain loads lets the cache misses overlap instead. */
-function touch(symbols: usize, rowBytes: usize, rows: usize, count: usize, rowLimit: u32, bytes: usize): void {
+function touch(start: usize, bytes: usize): void {
   let sum: u32 = 0;
-  for (let at = rows; at < rows + 4 * count; at += 4) {
-    const row = load<u32>(at);
-    if (row >= rowLimit) continue;
-    const start = symbols + offsetOf(row, rowBytes);
-    for (let line = start; line < start + bytes; line += 64) sum ^= load<u32>(line);
-  }
+  for (let line = start; line < start + bytes; line += 64) sum ^= load<u32>(line);
   store<u32>(SINK, sum);
 }
 
-function loadSums(source: usize, rowBytes: usize, bytes: usize): void {
-  for (let column: usize = 0; column < bytes; column += 16) {
-    const from = source + column;
-    v128.store(column << 2, v128.load(from), SUMS);
-    v128.store(column << 2, v128.load(from + rowBytes), SUMS + 16);
-    v128.store(column << 2, v128.load(from + 2 * rowBytes), SUMS + 32);
-    v128.store(column << 2, v128.load(from + 3 * rowBytes), SUMS + 48);
+/** Horner's rule on `bytes` bytes of each row, from `symbols` on. */
+function takeRows(
+  sums: usize,
+  stride: usize,
+  symbols: usize,
+  rowBytes: usize,
+  bytes: usize,
+  rows: usize,
+  count: usize,
+  rowLimit: u32,
+  twists: usize,
+): void {
+  for (let index = count; index-- > 0; ) {
+    const entry = GROUP + 32 * (~index & 3);
+    const row = load<u32>(rows + 4 * index);
+    store<usize>(entry, row < rowLimit ? symbols + offsetOf(row, rowBytes) : ZEROS);
+    const twist: usize = row < rowLimit && twists !== 0 ? load<u16>(twists + 2 * row) : 0;
+    store<usize>(entry, (twist >> 3) << 4, 4);
+    v128.store(entry, swizzleOf(twist), 16);
+    if ((index & 3) === 0) takeGroup(min(4, count - index), sums, stride, bytes);
   }
-}
-
-function storeSums(target: usize, rowBytes: usize, bytes: usize): void {
-  const whole = bytes & ~15;
-  for (let column: usize = 0; column < whole; column += 16) {
-    const to = target + column;
-    v128.store(to, v128.load(column << 2, SUMS));
-    v128.store(to + rowBytes, v128.load(column << 2, SUMS + 16));
-    v128.store(to + 2 * rowBytes, v128.load(column << 2, SUMS + 32));
-    v128.store(to + 3 * rowBytes, v128.load(column << 2, SUMS + 48));
-  }
-  for (let check: usize = 0; check < 4 && whole < bytes; check++)
-    memory.copy(target + check * rowBytes + whole, SUMS + 4 * whole + 16 * check, bytes - whole);
 }
 
 /**
@@ -143,23 +149,57 @@ export function hornerSyndrome(
   rowLimit: u32,
   twists: usize,
 ): void {
-  for (let tile: usize = 0; tile < rowBytes; tile += TILE_BYTES) {
-    const bytes = min(TILE_BYTES, rowBytes - tile);
-    touch(symbols + tile, rowBytes, rows, count, rowLimit, bytes);
-    loadSums(target + tile, rowBytes, bytes);
-    for (let index = (count + 3) & ~3; index-- > 0; ) {
-      const entry = GROUP + 32 * (~index & 3);
-      const row = index < count ? load<u32>(rows + 4 * index) : rowLimit;
-      store<usize>(entry, row < rowLimit ? symbols + tile + offsetOf(row, rowBytes) : ZEROS);
-      const twist: usize = row < rowLimit && twists !== 0 ? load<u16>(twists + 2 * row) : 0;
-      store<usize>(entry, (twist >> 3) << 4, 4);
-      v128.store(entry, swizzleOf(twist), 16);
-      if ((index & 3) !== 0) continue;
-      // With a constant for the steps, all the shifts are immediate.
-      if (count - index >= 4) fullGroup(bytes);
-      else hornerGroup(<i32>(count - index), bytes);
+  const whole = rowBytes & ~15;
+  for (let tile: usize = 0; tile < whole; tile += TILE_BYTES) {
+    const bytes = min(TILE_BYTES, whole - tile);
+    for (let at = rows; at < rows + 4 * count; at += 4) {
+      if (load<u32>(at) < rowLimit) touch(symbols + tile + offsetOf(load<u32>(at), rowBytes), bytes);
     }
-    storeSums(target + tile, rowBytes, bytes);
+    takeRows(target + tile, rowBytes, symbols + tile, rowBytes, bytes, rows, count, rowLimit, twists);
+  }
+  if (whole === rowBytes) return;
+  const last = target + whole;
+  for (let check: usize = 0; check < 4; check++) v128.store(16 * check, v128.load(last + check * rowBytes), SPARE_SUMS);
+  takeRows(SPARE_SUMS, 16, symbols + whole, rowBytes, 16, rows, count, rowLimit, twists);
+  for (let check: usize = 0; check < 4; check++)
+    memory.copy(last + check * rowBytes, SPARE_SUMS + 16 * check, rowBytes - whole);
+}
+
+/**
+ * Takes the rows from `firstRow` up to `rowLimit` into the syndrome of every vertex. `cursors` has 16 bits for each,
+ * which count its positions still to come.
+ */
+export function addWindow(
+  syndromes: usize,
+  vertices: usize,
+  degree: usize,
+  rowAt: usize,
+  cursors: usize,
+  rowZero: usize,
+  rowBytes: usize,
+  firstRow: u32,
+  rowLimit: u32,
+  twists: usize,
+): void {
+  // Memory is read much faster in order than vertex by vertex.
+  if ((rowLimit - firstRow) * rowBytes <= CACHED_WINDOW_BYTES) {
+    for (let row = firstRow; row < rowLimit; row++) touch(rowZero + offsetOf(row, rowBytes), rowBytes);
+  }
+  for (let vertex: usize = 0; vertex < vertices; vertex++) {
+    const rows = rowAt + 4 * degree * vertex;
+    const end: usize = load<u16>(cursors + 2 * vertex);
+    let start = firstRow === 0 ? 0 : end;
+    while (start > 0 && load<u32>(rows + 4 * start - 4) >= firstRow) start--;
+    hornerSyndrome(
+      syndromes + 4 * rowBytes * vertex,
+      rowZero,
+      rowBytes,
+      rows + 4 * start,
+      end - start,
+      rowLimit,
+      twists,
+    );
+    store<u16>(cursors + 2 * vertex, start);
   }
 }
 

@@ -4,6 +4,10 @@ import { sha256 as portableSha256, sha512 } from '@noble/hashes/sha2.js';
 /** SHA-256 where node:crypto is absent. Import it as `#sha256`, which picks the faster one. */
 export const sha256 = (bytes: Uint8Array): Uint8Array => portableSha256(bytes);
 
+/** Writes the digest at `offset` of `target`. */
+export const sha256Into = (target: Uint8Array, offset: number, bytes: Uint8Array): void =>
+  target.set(portableSha256(bytes), offset);
+
 /** A SHA-256 in progress. */
 export interface Hasher {
   update(bytes: Uint8Array): unknown;

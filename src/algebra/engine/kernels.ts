@@ -79,6 +79,18 @@ export interface Kernels {
     rowLimit: number,
     twists: Address,
   ): void;
+  addWindow(
+    syndromes: Address,
+    vertices: number,
+    degree: number,
+    rowAt: Address,
+    cursors: Address,
+    rowZero: Address,
+    rowBytes: number,
+    firstRow: number,
+    rowLimit: number,
+    twists: Address,
+  ): void;
   setRowGaps(shift: number, gap: number): void;
   addTwisted(target: Address, source: Address, rowBytes: number, twist: number): void;
 

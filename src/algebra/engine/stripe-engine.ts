@@ -64,19 +64,25 @@ export class StripeEngine extends SimdEngine {
     { pieceBytes, strideBytes }: Spacing = END_TO_END,
   ): void {
     const { degree, width, rowAt, twists } = code;
-    const { hornerSyndrome, setRowGaps } = this.wasm.kernels;
+    const { addWindow, setRowGaps } = this.wasm.kernels;
     const rowBytes = 2 * width;
     const rowLimit = firstRow + window.length / rowBytes;
     const rowZero = window.byteOffset - ((firstRow * rowBytes) / pieceBytes) * strideBytes;
     setRowGaps(Math.log2(pieceBytes / rowBytes), strideBytes - pieceBytes);
-    for (let vertex = 0; vertex < cursors.length; vertex++) {
-      const end = vertex * degree + cursors[vertex];
-      let start = firstRow === 0 ? vertex * degree : end;
-      while (start > vertex * degree && rowAt[start - 1] >= firstRow) start--;
-      const target = syndromes.byteOffset + 4 * rowBytes * vertex;
-      hornerSyndrome(target, rowZero, rowBytes, rowAt.byteOffset + 4 * start, end - start, rowLimit, twists.byteOffset);
-      cursors[vertex] -= end - start;
-    }
+    this.wasm.run([cursors], [], (cursorsAt) =>
+      addWindow(
+        syndromes.byteOffset,
+        cursors.length,
+        degree,
+        rowAt.byteOffset,
+        cursorsAt,
+        rowZero,
+        rowBytes,
+        firstRow,
+        rowLimit,
+        twists.byteOffset,
+      ),
+    );
     setRowGaps(0, 0);
   }
 

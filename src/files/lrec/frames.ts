@@ -12,6 +12,17 @@ export interface SidecarCopy {
   readonly shifts: readonly number[];
 }
 
+/** A share and its bytes, which are in the engine's memory. */
+interface HeldShare {
+  readonly share: Share;
+  readonly payload: Uint8Array;
+}
+
+/** Runs that lie side by side are read together, up to about this much. */
+const READ_BYTES = 2 ** 18;
+
+const storedBytes = ({ payloadBytes, frameBytes }: Run): number => framedBytes(payloadBytes, frameBytes);
+
 /** The frame's place goes into its tag, so that a frame in the wrong place fails. */
 const tagOf = (crc: number, offset: number): number => (crc ^ offset) >>> 0;
 
@@ -20,9 +31,9 @@ export class Frames {
   private readonly stored: Uint8Array;
   private readonly view: DataView;
 
-  /** The engine capacity that it takes. */
+  /** The engine capacity that it takes: at least two runs. */
   static bytesFor(layout: Layout): number {
-    return framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES);
+    return Math.max(2 * framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES), Math.min(READ_BYTES, layout.roundOffset(1)));
   }
 
   /** Every payload that it is given must be in the engine's memory. */
@@ -34,35 +45,51 @@ export class Frames {
     this.view = new DataView(this.stored.buffer, this.stored.byteOffset);
   }
 
-  write(sink: Sink, share: Share, payload: Uint8Array): void {
-    const { engine, stored, view } = this;
-    for (const run of this.layout.runs(share)) {
-      forEachFrame(run, (start, length, at) => {
-        engine.copy(stored, at, payload, run.payloadStart + start, length);
-        view.setUint32(at + length, tagOf(engine.crc32(stored, at, at + length), run.offset + at), true);
-      });
-      sink.write(0, run.offset, this.storedOf(run));
+  /** Writes one share, or two that follow each other in a round. */
+  write(sink: Sink, shares: readonly HeldShare[]): void {
+    const { engine, layout, stored, view } = this;
+    for (let round = 0; round < layout.geometry.rounds; round++) {
+      const { offset } = layout.run(shares[0].share, round);
+      let at = 0;
+      for (const { share, payload } of shares) {
+        const { payloadStart, payloadBytes, frameBytes } = layout.run(share, round);
+        for (let start = 0; start < payloadBytes; start += frameBytes) {
+          const length = Math.min(frameBytes, payloadBytes - start);
+          engine.copy(stored, at, payload, payloadStart + start, length);
+          view.setUint32(at + length, tagOf(engine.crc32(stored, at, at + length), offset + at), true);
+          at += length + TAG_BYTES;
+        }
+      }
+      if (at > 0) sink.write(0, offset, stored.subarray(0, at));
     }
   }
 
-  /** Whether a run is in its place, with every tag right. */
-  isIntact(source: Source, run: Run): boolean {
-    let isIntact = source.read(0, run.offset, this.storedOf(run)).length === 0;
-    forEachFrame(run, (_, length, at) => {
-      isIntact &&= this.engine.crc32(this.stored, at, at + length) === this.taggedCrc(run, length, at);
-    });
-    return isIntact;
+  /** Whether every run of a round is in its place, with every tag right. */
+  isIntactRound(source: Source, round: number): boolean {
+    const end = this.layout.roundOffset(round + 1);
+    let held = { start: 0, end: 0 };
+    for (const share of this.layout.shares()) {
+      const run = this.layout.run(share, round);
+      if (run.offset + storedBytes(run) > held.end) {
+        held = { start: run.offset, end: Math.min(end, run.offset + this.stored.length) };
+        if (source.read(0, held.start, this.stored.subarray(0, held.end - held.start)).length > 0) return false;
+      }
+      if (!this.hasItsTags(run, run.offset - held.start)) return false;
+    }
+    return true;
   }
 
-  /** Reads a share into `payload`, and returns whether all of it is intact. */
+  /** Fills `payload` with the start of a share, and returns whether the runs that hold it are intact. */
   read(source: Source, share: Share, payload: Uint8Array): boolean {
-    return this.layout.runs(share).every((run) => {
-      const isIntact = this.isIntact(source, run);
-      forEachFrame(run, (start, length, at) =>
+    for (const run of this.layout.runs(share)) {
+      if (run.payloadStart >= payload.length) break;
+      if (source.read(0, run.offset, this.storedOf(run)).length > 0 || !this.hasItsTags(run, 0)) return false;
+      const wanted = { ...run, payloadBytes: Math.min(run.payloadBytes, payload.length - run.payloadStart) };
+      forEachFrame(wanted, (start, length, at) =>
         this.engine.copy(payload, run.payloadStart + start, this.stored, at, length),
       );
-      return isIntact;
-    });
+    }
+    return true;
   }
 
   /** A share as the copies of the sidecar have it, for a codeword in which it starts at `offset`. */
@@ -94,7 +121,17 @@ export class Frames {
   }
 
   private storedOf(run: Run): Uint8Array {
-    return this.stored.subarray(0, framedBytes(run.payloadBytes, run.frameBytes));
+    return this.stored.subarray(0, storedBytes(run));
+  }
+
+  /** For a run that has been read to `first` in `stored`. */
+  private hasItsTags({ offset, payloadBytes, frameBytes }: Run, first: number): boolean {
+    const { engine, stored, view } = this;
+    for (let start = 0, at = first; start < payloadBytes; start += frameBytes, at += frameBytes + TAG_BYTES) {
+      const end = at + Math.min(frameBytes, payloadBytes - start);
+      if (tagOf(engine.crc32(stored, at, end), offset + at - first) !== view.getUint32(end, true)) return false;
+    }
+    return true;
   }
 
   /** The CRC that the tag of a stored frame stands for. */

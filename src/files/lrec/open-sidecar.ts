@@ -18,7 +18,7 @@ import {
 import { Layout } from './format/layout.js';
 import type { SidecarCopy } from './frames.js';
 import type { Loan } from './stock.js';
-import { Workbench } from './workbench.js';
+import { METADATA, Workbench } from './workbench.js';
 
 const SCAN_BYTES = 2 ** 20;
 const MAX_SIGHTINGS = 1024;
@@ -120,7 +120,7 @@ export const sidecarCopies = (sources: readonly Source[], shifts: OpenSidecar['s
 
 function readCatalog({ geometry, catalogDigest }: Header, copies: readonly SidecarCopy[], loan?: Loan): Catalog {
   const { catalogBytes, catalogParts, stripes, streamBytes } = geometry;
-  const bench = new Workbench(geometry, copies.length, loan);
+  const bench = new Workbench(geometry, copies.length, loan, METADATA);
   const lost = () =>
     unusable("the sidecar's list of files is damaged beyond repair; another copy of the sidecar may help");
   const bytes = new Uint8Array(catalogBytes);

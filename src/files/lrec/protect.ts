@@ -8,11 +8,11 @@ import { DIGEST_BYTES, type Geometry } from './format/geometry.js';
 import { CATALOG_DIGEST_BYTES, encodeHeader, type Header } from './format/header.js';
 import { streamOf } from './format/stream.js';
 import { encodeStripes } from './phases/encode.js';
-import { Workbench } from './workbench.js';
+import { METADATA, Workbench } from './workbench.js';
 
 /** Writes the catalog and the headers, once the stripes are written. */
 export function writeCatalog(geometry: Geometry, catalog: Uint8Array, storage: Storage): Header {
-  const bench = Workbench.for(geometry, storage);
+  const bench = Workbench.for(geometry, storage, METADATA);
   const output = outputOf(storage);
   const partBytes = Math.ceil(catalog.length / geometry.catalogParts);
   for (let index = 0; index < geometry.catalogParts; index++) {
@@ -36,12 +36,12 @@ export function* protectSteps(
   storage: Storage,
 ): Steps<{ header: Header; fileDigests: Uint8Array }> {
   const stream = streamOf({ header: { geometry }, catalog: listing });
-  const byStripe = yield* encodeStripes(stream, storage);
-  const digests = stream.newDigests();
-  for (const [stripe, own] of byStripe.entries()) stream.setDigestsOfStripe(digests, stripe, own);
+  const digests = yield* encodeStripes(stream, storage);
   const fileDigests = new Uint8Array(DIGEST_BYTES * listing.files.length);
   for (const file of listing.files.keys()) fileDigests.set(stream.fileDigest(digests, file), DIGEST_BYTES * file);
-  const stripeDigests = concatBytes(byStripe.map((own, stripe) => stream.stripeDigest(own, stripe)));
+  const stripeDigests = concatBytes(
+    Array.from({ length: geometry.stripes }, (_, stripe) => stream.stripeDigestAmong(digests, stripe)),
+  );
   const header = writeCatalog(
     geometry,
     encodeCatalog({ ...listing, fileDigests, stripeDigests }, geometry.version),

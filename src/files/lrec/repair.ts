@@ -124,11 +124,7 @@ export class Repair {
     const unmatched = everyFile.filter((file) => !scanned || !this.matches(scanned, file));
     const isDamaged = (stripe: number) =>
       !scanned ||
-      (unmatched.length > 0 &&
-        !equalBytes(
-          stream.stripeDigest(stream.digestsOfStripe(scanned, stripe), stripe),
-          digestAt(stripeDigests, stripe),
-        ));
+      (unmatched.length > 0 && !equalBytes(stream.stripeDigestAmong(scanned, stripe), digestAt(stripeDigests, stripe)));
     // Intact stripes are read too where that tells how wrong a copy is, unless it plainly has nothing.
     const hasNothing = storage.copies.length === 1 && arrangement.placed?.copies[0].length === 0;
     const countsAll = !hasNothing && (storage.copies.length > 1 || arrangement.placed);

@@ -1,4 +1,5 @@
 import { StripeEngine } from '../../algebra/engine/stripe-engine.js';
+import { bytesOf } from '../../base/bytes.js';
 import type { Sink, Storage } from '../job/storage.js';
 import type { Geometry } from './format/geometry.js';
 import { Layout, type Share } from './format/layout.js';
@@ -11,17 +12,21 @@ import { StripeSolver } from './stripe/solver.js';
 /** The shares that are a whole codeword, with their own data in them. */
 type Metadata = Share & { readonly kind: 'catalog' | 'checksums' };
 
-const CODE_KINDS = ['data', 'checksums', 'catalog'] as const;
-type CodeKind = (typeof CODE_KINDS)[number];
+type CodeKind = 'data' | 'checksums' | 'catalog';
+const ALL_CODES: readonly CodeKind[] = ['data', 'checksums', 'catalog'];
+/** Room for the data's code is so large that even setting it aside makes V8 collect all its garbage. */
+export const METADATA: readonly CodeKind[] = ['checksums', 'catalog'];
 
 /** One thread's codes and buffers for one geometry, each built when it is first needed. */
 export class Workbench {
   /** The one that the phases of a job share on this thread. The job's storage keeps it. */
-  static for(geometry: Geometry, storage: Storage): Workbench {
+  static for(geometry: Geometry, storage: Storage, kinds = ALL_CODES): Workbench {
     const copyCount = Math.max(storage.copies.length, storage.sidecars.length);
     storage.kept ??= new Map();
     const kept = storage.kept.get(Workbench) as Workbench | undefined;
-    const bench = kept?.suits(geometry, copyCount) ? kept : new Workbench(geometry, copyCount, loanOf(storage));
+    const bench = kept?.suits(geometry, copyCount, kinds)
+      ? kept
+      : new Workbench(geometry, copyCount, loanOf(storage), kinds);
     storage.kept.set(Workbench, bench);
     return bench;
   }
@@ -37,10 +42,11 @@ export class Workbench {
     readonly geometry: Geometry,
     copyCount: number,
     private readonly loan?: Loan,
+    private readonly kinds = ALL_CODES,
   ) {
     this.layout = new Layout(geometry);
     this.limits = { regionBytes: Math.max(this.layout.maxRunBytes, geometry.pieceBytes), copyCount };
-    const solverBytes = CODE_KINDS.reduce((sum, kind) => sum + StripeSolver.bytesFor(geometry[kind], this.limits), 0);
+    const solverBytes = kinds.reduce((sum, kind) => sum + StripeSolver.bytesFor(geometry[kind], this.limits), 0);
     const sectorsInPiece = geometry.pieceBytes / geometry.sectorBytes;
     const bytes = solverBytes + Frames.bytesFor(this.layout) + 4 * sectorsInPiece;
     this.engine = loan?.engine(bytes) ?? new StripeEngine(bytes);
@@ -48,8 +54,9 @@ export class Workbench {
     this.frames = new Frames(this.engine, this.layout);
   }
 
-  private suits(geometry: Geometry, copyCount: number): boolean {
-    return copyCount <= this.limits.copyCount && JSON.stringify(geometry) === JSON.stringify(this.geometry);
+  private suits(geometry: Geometry, copyCount: number, kinds: readonly CodeKind[]): boolean {
+    const hasRoom = copyCount <= this.limits.copyCount && kinds.every((kind) => this.kinds.includes(kind));
+    return hasRoom && JSON.stringify(geometry) === JSON.stringify(this.geometry);
   }
 
   solver(kind: CodeKind): StripeSolver {
@@ -65,18 +72,25 @@ export class Workbench {
   }
 
   writeMetadata(sink: Sink, share: Metadata, bytes: Uint8Array): void {
-    const { stripe } = this.solver(share.kind);
-    if (this.loan) stripe.useTables(this.loan.tables(stripe.shape));
-    stripe.data.fill(0, bytes.length).set(bytes);
-    stripe.encode();
-    this.frames.write(sink, share, stripe.bytes);
+    this.frames.write(sink, [{ share, payload: this.encodeMetadata(share, bytes) }]);
+  }
+
+  /** Writes a stripe's checksums, and the parity that the data's solver holds. */
+  writeStripe(sink: Sink, index: number, checksums: Uint32Array): void {
+    const share = { kind: 'checksums', index } as const;
+    this.frames.write(sink, [
+      { share, payload: this.encodeMetadata(share, bytesOf(checksums)) },
+      { share: { kind: 'parity', index }, payload: this.solver('data').stripe.parity },
+    ]);
   }
 
   /** The data of a metadata codeword, mended if need be; undefined if it is beyond that. */
   readMetadata(sidecars: readonly SidecarCopy[], share: Metadata): Uint8Array | undefined {
     const solver = this.solver(share.kind);
+    const { data } = solver.stripe;
+    if (sidecars.length > 0 && this.frames.read(sidecars[0].source, share, data)) return data.slice();
     const failure = solver.solve({ regions: this.frames.regions(sidecars, share, 0), parity: [] });
-    return failure ? undefined : solver.stripe.data.slice();
+    return failure ? undefined : data.slice();
   }
 
   /** The CRC-32 of each sector of a piece in the engine's memory. The next call overwrites them. */
@@ -90,5 +104,13 @@ export class Workbench {
   readChecksums(sidecars: readonly SidecarCopy[], stripe: number): Uint32Array | undefined {
     const bytes = this.readMetadata(sidecars, { kind: 'checksums', index: stripe });
     return bytes && new Uint32Array(bytes.buffer, 0, bytes.length >> 2);
+  }
+
+  private encodeMetadata({ kind }: Metadata, bytes: Uint8Array): Uint8Array {
+    const { stripe } = this.solver(kind);
+    if (this.loan) stripe.useTables(this.loan.tables(stripe.shape));
+    stripe.data.fill(0, bytes.length).set(bytes);
+    stripe.encode();
+    return stripe.bytes;
   }
 }

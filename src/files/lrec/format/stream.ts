@@ -1,7 +1,7 @@
-import { sha256 } from '#sha256';
+import { sha256, sha256Into } from '#sha256';
 import { concatBytes, sharedBuffer } from '../../../base/bytes.js';
 import { firstIndex } from '../../../base/spans.js';
-import { digestAt, type Listing } from './catalog.js';
+import type { Listing } from './catalog.js';
 import { DIGEST_BYTES, type Geometry } from './geometry.js';
 
 /** All that a `Stream` is made from, as plain data. */
@@ -17,11 +17,15 @@ export interface StreamPlan {
  * one without knowing the others. Each is weighted by its place in the stripe.
  */
 export function addToStripeDigest(sum: Uint8Array, digest: Uint8Array, offset: number, sign: 1 | -1): void {
-  const wordAt = (bytes: Uint8Array, at: number) =>
-    bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  addWeighted(viewOf(sum), viewOf(digest), 0, sign * (2 * offset + 1));
+}
+
+const viewOf = ({ buffer, byteOffset, length }: Uint8Array): DataView => new DataView(buffer, byteOffset, length);
+
+function addWeighted(sum: DataView, digests: DataView, index: number, weight: number): void {
   for (let at = 0; at < DIGEST_BYTES; at += 4) {
-    const word = wordAt(sum, at) + Math.imul(wordAt(digest, at), sign * (2 * offset + 1));
-    for (let i = 0; i < 4; i++) sum[at + i] = word >> (8 * i);
+    const term = Math.imul(digests.getInt32(DIGEST_BYTES * index + at, true), weight);
+    sum.setInt32(at, sum.getInt32(at, true) + term, true);
   }
 }
 
@@ -77,40 +81,31 @@ export class Stream implements StreamPlan {
     return { offset: Math.floor(piece / stripes) * pieceBytes, length };
   }
 
-  fragmentsOf(piece: number): Fragment[] {
+  /** With `pieces`, the fragments of that many in a row, joined within each file so that one read can take them. */
+  fragmentsOf(piece: number, pieces = 1): Fragment[] {
     const { starts, sizes } = this;
-    const pieceStart = piece * this.geometry.pieceBytes;
-    const pieceEnd = pieceStart + this.geometry.pieceBytes;
+    const runStart = piece * this.geometry.pieceBytes;
+    const runEnd = runStart + pieces * this.geometry.pieceBytes;
     const fragments: Fragment[] = [];
-    const first = firstIndex(sizes.length, (file) => starts[file] + sizes[file] > pieceStart);
-    for (let file = first; file < sizes.length && starts[file] < pieceEnd; file++) {
+    const first = firstIndex(sizes.length, (file) => starts[file] + sizes[file] > runStart);
+    for (let file = first; file < sizes.length && starts[file] < runEnd; file++) {
       if (sizes[file] === 0) continue;
-      const start = Math.max(starts[file], pieceStart);
+      const start = Math.max(starts[file], runStart);
       fragments.push({
-        index: this.firstFragment[file] + piece - this.pieceAt(starts[file]),
+        index: this.firstFragment[file] + this.pieceAt(start) - this.pieceAt(starts[file]),
         file,
         offset: start - starts[file],
-        start: start - pieceStart,
-        end: Math.min(starts[file] + sizes[file], pieceEnd) - pieceStart,
+        start: start - runStart,
+        end: Math.min(starts[file] + sizes[file], runEnd) - runStart,
       });
     }
     return fragments;
   }
 
-  /** The fragments of some pieces in a row, counted from the first piece, and joined where one read can take several. */
-  joinedFragments(firstPiece: number, pieces: number): Fragment[] {
-    const joined: Fragment[] = [];
-    for (let i = 0; i < pieces; i++) {
-      const lag = i * this.geometry.pieceBytes;
-      for (const fragment of this.fragmentsOf(firstPiece + i)) {
-        const [last, start, end] = [joined.at(-1), fragment.start + lag, fragment.end + lag];
-        const follows =
-          last?.file === fragment.file && last.end === start && last.offset + start - last.start === fragment.offset;
-        if (follows) joined[joined.length - 1] = { ...last, end };
-        else joined.push({ ...fragment, start, end });
-      }
-    }
-    return joined;
+  /** Hashes the fragments of a piece into their places among the digests of all. */
+  hashPiece(digests: Uint8Array, piece: number, bytes: Uint8Array): void {
+    for (const { index, start, end } of this.fragmentsOf(piece))
+      sha256Into(digests, DIGEST_BYTES * index, bytes.subarray(start, end));
   }
 
   /** The digests of a piece's fragments, as a view into those of all. */
@@ -127,15 +122,13 @@ export class Stream implements StreamPlan {
 
   /** A stripe's digest, from those of its fragments. */
   stripeDigest(own: Uint8Array, stripe: number): Uint8Array {
-    if (this.geometry.version === 1) return sha256(own);
-    const sum = new Uint8Array(DIGEST_BYTES);
-    let count = 0;
-    for (const piece of this.piecesOf(stripe)) {
-      const { offset } = this.placeOf(piece);
-      for (const { start } of this.fragmentsOf(piece))
-        addToStripeDigest(sum, digestAt(own, count++), offset + start, 1);
-    }
-    return sum;
+    return this.geometry.version === 1 ? sha256(own) : this.weightedSum(own, stripe, false);
+  }
+
+  /** The same, from those of all fragments. */
+  stripeDigestAmong(digests: Uint8Array, stripe: number): Uint8Array {
+    if (this.geometry.version === 1) return sha256(this.digestsOfStripe(digests, stripe));
+    return this.weightedSum(digests, stripe, true);
   }
 
   /** Where a file's last fragment starts in it. */
@@ -163,14 +156,29 @@ export class Stream implements StreamPlan {
     return sha256(this.digestsOfFile(digests, file));
   }
 
+  private weightedSum(digests: Uint8Array, stripe: number, areOfAll: boolean): Uint8Array {
+    const { stripes, pieceBytes } = this.geometry;
+    const sum = new Uint8Array(DIGEST_BYTES);
+    const [total, terms] = [viewOf(sum), viewOf(digests)];
+    for (let piece = stripe, offset = 0, count = 0; piece < this.pieceCount; piece += stripes, offset += pieceBytes) {
+      for (const { index, start } of this.fragmentsOf(piece))
+        addWeighted(total, terms, areOfAll ? index : count++, 2 * (offset + start) + 1);
+    }
+    return sum;
+  }
+
   private pieceAt(offset: number): number {
     return Math.floor(offset / this.geometry.pieceBytes);
   }
 }
 
-/** The digests of a piece's fragments, joined at once: an array for each of a million would fill the memory. */
-export const hashFragments = (bytes: Uint8Array, fragments: readonly Fragment[]): Uint8Array =>
-  concatBytes(fragments.map(({ start, end }) => sha256(bytes.subarray(start, end))));
+/** The digests of a piece's fragments, joined. */
+export function hashFragments(bytes: Uint8Array, fragments: readonly Fragment[]): Uint8Array {
+  const digests = new Uint8Array(DIGEST_BYTES * fragments.length);
+  for (const [i, { start, end }] of fragments.entries())
+    sha256Into(digests, DIGEST_BYTES * i, bytes.subarray(start, end));
+  return digests;
+}
 
 export function streamOf({ header, catalog }: { header: { geometry: Geometry }; catalog: Listing }): Stream {
   const sizes = new Float64Array(sharedBuffer(8 * catalog.files.length));

@@ -4,7 +4,7 @@ import type { Storage } from '../../job/storage.js';
 import { type Geometry, HEADER_BYTES } from '../format/geometry.js';
 import { encodeHeader, type Header } from '../format/header.js';
 import { Layout } from '../format/layout.js';
-import { Workbench } from '../workbench.js';
+import { METADATA, Workbench } from '../workbench.js';
 
 /** Checks every header and frame of one copy of the sidecar, a round to a task. */
 export interface AuditPhase extends Phase {
@@ -15,14 +15,12 @@ export interface AuditPhase extends Phase {
 }
 
 export function openAudit(phase: AuditPhase, storage: Storage): (round: number) => { stopsPhase: boolean } {
-  const { layout, frames } = Workbench.for(phase.geometry, storage);
+  const { layout, frames } = Workbench.for(phase.geometry, storage, METADATA);
   const source = storage.sidecars[phase.sidecar];
   const header = new Uint8Array(HEADER_BYTES);
   return (round) => {
     source.read(0, layout.roundOffset(round), header);
-    const isIntact =
-      equalBytes(header, encodeHeader(phase, round)) &&
-      [...layout.shares()].every((share) => frames.isIntact(source, layout.run(share, round)));
+    const isIntact = equalBytes(header, encodeHeader(phase, round)) && frames.isIntactRound(source, round);
     return { stopsPhase: !isIntact };
   };
 }

@@ -128,7 +128,8 @@ export class StripeDecoder {
     const { stream, bench, solver, phase } = this;
     const { scanned } = phase;
     const checksums = bench.readChecksums(sidecarCopies(this.storage.sidecars, phase.shifts), index);
-    const isIntact = scanned && this.isRight(stream.digestsOfStripe(scanned, index), index);
+    const isIntact =
+      scanned && equalBytes(stream.stripeDigestAmong(scanned, index), digestAt(phase.stripeDigests, index));
     const matches = isIntact ? () => true : checksums && ((sector: number, crc: number) => checksums[sector] === crc);
     const regions = stream.piecesOf(index).map((piece) => pieceRegion(stream, piece, this.sources, matches));
     let accepted: Accepted | undefined;

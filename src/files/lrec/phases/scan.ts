@@ -1,13 +1,16 @@
 // The phase that reads files from front to back, to hash them, to copy them to the output, or both.
-import { sha256 } from '#sha256';
+import { sha256Into } from '#sha256';
+import { clipSpans, mergeSpans, totalLength } from '../../../base/spans.js';
 import { type Arrangement, foundSources } from '../../evidence/search/arrangement.js';
 import { perform, type Steps } from '../../job/steps.js';
 import { outputOf, type Storage } from '../../job/storage.js';
 import { DIGEST_BYTES } from '../format/geometry.js';
-import { Stream } from '../format/stream.js';
+import { type Fragment, Stream } from '../format/stream.js';
 import { flagsOf, type Job, jobOf } from './job.js';
 
 const TASK_BYTES = 2 ** 23;
+/** Enough that the calls cost little, and little enough to stay in the cache. */
+const READ_BYTES = 2 ** 18;
 
 export interface ScanRequest {
   /** The first copy in an arrangement, or the output. */
@@ -30,20 +33,28 @@ export function openScan(phase: ScanPhase, storage: Storage): (task: number) => 
   const { geometry, from, hashed, copied, digests } = phase;
   const stream = new Stream(phase);
   const source = from === 'output' ? outputOf(storage) : foundSources(storage, from)[0];
-  const buffer = new Uint8Array(geometry.pieceBytes);
-  const piecesPerTask = TASK_BYTES / geometry.pieceBytes;
+  const { pieceBytes } = geometry;
+  const piecesPerRead = Math.min(stream.pieceCount, Math.ceil(READ_BYTES / pieceBytes));
+  const buffer = new Uint8Array(piecesPerRead * pieceBytes);
+
+  /** Takes the part of a file that one read gives. */
+  const scanPart = ({ index, file, offset, start, end }: Fragment) => {
+    const gaps = mergeSpans(source.read(file, offset, buffer.subarray(start, end)));
+    for (let at = start, next = start, own = index; at < end; at = next, own++) {
+      next = Math.min(end, at - (at % pieceBytes) + pieceBytes);
+      const bytes = buffer.subarray(at, next);
+      const lostBytes = gaps.length > 0 ? totalLength(clipSpans(gaps, at - start, bytes.length)) : 0;
+      // The others keep zeros, which are no fragment's digest, so their files never pass for intact.
+      if (hashed[file] && lostBytes === 0) sha256Into(digests, DIGEST_BYTES * own, bytes);
+      // What is wholly lost is written by the repair, or not at all.
+      if (copied[file] && lostBytes < bytes.length) outputOf(storage).write(file, offset + at - start, bytes);
+    }
+  };
   return (task) => {
-    for (let piece = task * piecesPerTask; piece < Math.min(stream.pieceCount, (task + 1) * piecesPerTask); piece++) {
-      for (const { index, file, offset, start, end } of stream.fragmentsOf(piece)) {
-        if (!hashed[file] && !copied[file]) continue;
-        const bytes = buffer.subarray(start, end);
-        const gaps = source.read(file, offset, bytes);
-        // The others keep zeros, which are no fragment's digest, so their files never pass for intact.
-        if (hashed[file] && gaps.length === 0) digests.set(sha256(bytes), DIGEST_BYTES * index);
-        // What is wholly lost is written by the repair, or not at all.
-        const isLost = gaps.length === 1 && gaps[0].end - gaps[0].start === bytes.length;
-        if (copied[file] && !isLost) outputOf(storage).write(file, offset, bytes);
-      }
+    const end = Math.min(stream.pieceCount, ((task + 1) * TASK_BYTES) / pieceBytes);
+    for (let piece = (task * TASK_BYTES) / pieceBytes; piece < end; piece += piecesPerRead) {
+      for (const part of stream.fragmentsOf(piece, piecesPerRead))
+        if (hashed[part.file] || copied[part.file]) scanPart(part);
     }
   };
 }

@@ -7,7 +7,7 @@ import type { Storage } from '../../job/storage.js';
 import { Stream, streamOf } from '../format/stream.js';
 import { type OpenSidecar, sidecarCopies } from '../open-sidecar.js';
 import { loanOf } from '../stock.js';
-import { Workbench } from '../workbench.js';
+import { METADATA, Workbench } from '../workbench.js';
 import { type Job, jobOf, readPiece } from './job.js';
 
 const STRETCH_BYTES = 2 ** 23;
@@ -41,7 +41,7 @@ function sumOf(checksums: Uint32Array, firstSector: number): number {
 export function openScreenSidecar(phase: ScreenSidecarPhase, storage: Storage) {
   const { sectorBytes, pieceBytes } = phase.geometry;
   const stream = new Stream(phase);
-  const bench = Workbench.for(phase.geometry, storage);
+  const bench = Workbench.for(phase.geometry, storage, METADATA);
   const sidecars = sidecarCopies(storage.sidecars, phase.shifts);
   return (stripe: number): { sums?: Uint32Array; stopsPhase: boolean } => {
     const checksums = bench.readChecksums(sidecars, stripe);
@@ -67,7 +67,7 @@ export function openScreenData(phase: ScreenDataPhase, storage: Storage): (task:
     let sum = 0;
     for (let offset = task * STRETCH_BYTES; offset < end; offset += windowBytes) {
       const bytes = window.subarray(0, Math.min(windowBytes, end - offset));
-      const fragments = stream.joinedFragments(offset / pieceBytes, Math.ceil(bytes.length / pieceBytes));
+      const fragments = stream.fragmentsOf(offset / pieceBytes, Math.ceil(bytes.length / pieceBytes));
       if (readPiece(storage.copies[0], fragments, bytes).length > 0) return { stopsPhase: true };
       engine.crc32Units(checksums, bytes, sectorBytes);
       sum += sumOf(checksums.subarray(0, Math.ceil(bytes.length / sectorBytes)), offset / sectorBytes);

@@ -10,8 +10,10 @@ const RUN_BYTES = MIB;
 /** What the groups of all threads may hold together, and what each file's name and digests take from that. */
 const BUDGET_BYTES = 288 * MIB;
 const BYTES_PER_FILE = 128;
-/** Best first. Every window moves all the syndromes through the cache, so a small one is slow. */
+/** Every window moves all the syndromes through the cache, so a large one is a little faster. */
 const WINDOW_BYTES = [4 * MIB, 2 * MIB, MIB];
+/** Memory is slow the first time that it is used, so larger windows pay only if each is filled this often. */
+const MIN_FILLS = 48;
 
 /** How the stripes of a phase are dealt to its tasks. */
 export interface Grouping {
@@ -38,5 +40,7 @@ export function groupStripes({ geometry, sizes }: StreamPlan, offeredThreads: nu
   const groups = Array.from({ length: Math.ceil(stripes / size) }, (_, group) =>
     Array.from({ length: Math.min(size, stripes - group * size) }, (_, i) => group * size + i),
   );
-  return { groups, threads, windowBytes: WINDOW_BYTES.find((bytes) => fitting(bytes) >= size * threads) ?? MIB };
+  const members = size * threads;
+  const pays = (bytes: number) => fitting(bytes) >= members && geometry.streamBytes >= MIN_FILLS * members * bytes;
+  return { groups, threads, windowBytes: WINDOW_BYTES.find(pays) ?? MIB };
 }

@@ -107,12 +107,12 @@ export class StripeSweep {
       const start = (turn % (this.windowBytes / pieceBytes)) * this.turnBytes + first * pieceBytes;
       const run = this.turns.subarray(start, start + runBytes);
       this.turns.fill(0, start + runBytes, start + Math.ceil(runBytes / pieceBytes) * pieceBytes);
-      const gaps = reader.read(stream.joinedFragments(firstPiece, Math.ceil(runBytes / pieceBytes)), run);
+      const gaps = reader.read(stream.fragmentsOf(firstPiece, Math.ceil(runBytes / pieceBytes)), run);
       for (let i = 0; i * pieceBytes < runBytes; i++) {
         const bytes = run.subarray(i * pieceBytes, (i + 1) * pieceBytes);
         const checksums = this.checksums.subarray(0, Math.ceil(bytes.length / sectorBytes));
         engine.crc32Units(checksums, bytes, sectorBytes);
-        const hasGaps = clipSpans(gaps, i * pieceBytes, bytes.length).length > 0;
+        const hasGaps = gaps.length > 0 && clipSpans(gaps, i * pieceBytes, bytes.length).length > 0;
         reader.visit({ piece: firstPiece + i, member: first + i, bytes, checksums, hasGaps });
       }
     }

@@ -1,7 +1,6 @@
 // Brings one stripe up to date. Parity, sector checksums and the stripe's digest are all linear in the
 // data, so each changes by its own value for the difference between the old data and the new.
 import { sha256 } from '#sha256';
-import { bytesOf } from '../../../base/bytes.js';
 import { crcOfZeros, joinCrcs } from '../../evidence/crc-algebra.js';
 import { outputOf, type Source, type Storage } from '../../job/storage.js';
 import { digestAt } from '../format/catalog.js';
@@ -87,8 +86,7 @@ class StripeChanger {
         }
       });
     }
-    bench.frames.write(outputOf(storage), { kind: 'parity', index }, stripe.parity);
-    bench.writeMetadata(outputOf(storage), { kind: 'checksums', index }, bytesOf(checksums));
+    bench.writeStripe(outputOf(storage), index, checksums);
     return change;
   }
 
