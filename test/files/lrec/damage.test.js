@@ -26,6 +26,10 @@ function expectRepaired(copies, ownSidecar = sidecar, original = data) {
   return result;
 }
 
+test('a lost first byte costs no more than itself, where the parity is less than one read of the data', () => {
+  expect(expectRepaired(data.subarray(1), protect(data, { percent: 1 })).wrongBytes).toEqual([1]);
+});
+
 function stuckBit(stride) {
   const copy = Buffer.from(data);
   for (let at = 6; at < copy.length; at += stride) copy[at] ^= 0x80;

@@ -1,7 +1,7 @@
 // What a search hands to a decoder: plain data that any thread can open as ordinary copies.
 import { firstIndex, moveSpans, type Span } from '../../../base/spans.js';
 import type { Find } from '../../job/checks.js';
-import type { Source, Storage } from '../../job/storage.js';
+import { readShifted, type Source, type Storage } from '../../job/storage.js';
 import { CONSTANT, type Placing } from './ledger.js';
 import { openViews, type View } from './views.js';
 
@@ -66,7 +66,8 @@ function placedSource(placed: Placed, placement: Placement, views: Source, rest:
       forEachPart(file, offset, target.length, ({ view, shift, start, end }, from) => {
         skipTo(start);
         if (view === CONSTANT) target.fill(shift, start, end);
-        else gaps.push(...moveSpans(views.read(view, from, target.subarray(start, end)), start));
+        // A span that has been grown as a guess may begin before its view does.
+        else gaps.push(...moveSpans(readShifted(views, view, from, target.subarray(start, end)), start));
         filled = end;
       });
       skipTo(target.length);

@@ -3,7 +3,7 @@
 import { groupBy } from '../../../base/group-by.js';
 import { lengthOf, type Span, spanFrom } from '../../../base/spans.js';
 import { type Phase, perform, type Steps } from '../../job/steps.js';
-import type { Source, Storage } from '../../job/storage.js';
+import { readShifted, type Source, type Storage } from '../../job/storage.js';
 import { stepCrc, stepCrcBack, unshiftCrc } from '../crc-algebra.js';
 import { CrcBuffer } from './crc-buffer.js';
 import type { Extent, Ledger } from './ledger.js';
@@ -217,7 +217,7 @@ export class Joiner {
     if (!this.readOthers(file, whole, bytes)) return [];
     if (grown) {
       const [start, end] = [Math.max(grown.start, whole.start), Math.min(grown.end, whole.end)];
-      this.views.read(grown.view, start + grown.shift, bytes.subarray(start - whole.start, end - whole.start));
+      readShifted(this.views, grown.view, start + grown.shift, bytes.subarray(start - whole.start, end - whole.start));
     }
     const syndrome = this.window.crcOf(0, bytes.length) ^ wanted.crcs[window];
     const value = unshiftCrc(syndrome, whole.end - (direction === 'forward' ? stretch.end : stretch.start));
