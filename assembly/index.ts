@@ -12,7 +12,7 @@ export { setLaneCode, setLaneWord } from './lane/state';
 export { addMatrixProduct } from './matrix-product';
 export { runProgram } from './multiply';
 export { rollCrc } from './roll';
-export { matrixSyndrome } from './syndrome';
+export { addRows, matrixSyndrome } from './syndrome';
 export { solveVertex } from './vertex/solve';
 export { vote } from './vote';
 

@@ -91,6 +91,16 @@ export interface Kernels {
     rowLimit: number,
     twists: Address,
   ): void;
+  addRows(
+    syndromes: Address,
+    word: Address,
+    rowBytes: number,
+    firstRow: number,
+    endRow: number,
+    rowEnds: Address,
+    twists: Address,
+    symbol: Address,
+  ): void;
   setRowGaps(shift: number, gap: number): void;
   addTwisted(target: Address, source: Address, rowBytes: number, twist: number): void;
 

@@ -92,10 +92,26 @@ export class StripeEngine extends SimdEngine {
     this.wasm.kernels.addTwisted(word.byteOffset + row * bytes, values.byteOffset + from * bytes, bytes, twists[row]);
   }
 
-  /** The reverse: adds a row of the word to row `to` of `values`. A twist undoes itself. */
-  addFromRow(values: Uint16Array, to: number, word: Uint16Array, row: number, { width, twists }: TwistedCode): void {
-    const bytes = 2 * width;
-    this.wasm.kernels.addTwisted(values.byteOffset + to * bytes, word.byteOffset + row * bytes, bytes, twists[row]);
+  /** Adds what the rows from `start` up to `end` of a word give to its syndromes. */
+  addRowsToSyndromes(
+    { word, syndromes }: Pick<LaneWord, 'word' | 'syndromes'>,
+    code: TwistedCode,
+    start: number,
+    end: number,
+  ): void {
+    const { width, rowEnds, twists } = code;
+    this.wasm.withScratch(2 * width, (symbol) =>
+      this.wasm.kernels.addRows(
+        syndromes.byteOffset,
+        word.byteOffset,
+        2 * width,
+        start,
+        end,
+        rowEnds.byteOffset,
+        twists.byteOffset,
+        symbol,
+      ),
+    );
   }
 
   /** Corrects one lane in place as far as it can, and returns how many vertices are still unsatisfied. */

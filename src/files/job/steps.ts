@@ -33,6 +33,8 @@ export type Opener<Of extends Phase = Phase, Result = unknown> = (
 export interface Step {
   readonly phase: Phase;
   readonly open: Opener;
+  /** Prepares what a later phase needs on this thread, while any others begin the tasks. It may be left out. */
+  readonly meanwhile?: () => void;
 }
 
 /**
@@ -43,8 +45,12 @@ export interface Step {
 export type Steps<Result> = Generator<Step | undefined, Result, unknown[]>;
 
 /** Runs every task of a phase, and returns their results. */
-export function* perform<Of extends Phase, Result>(open: Opener<Of, Result>, phase: Of): Steps<(Result | undefined)[]> {
-  return (yield { phase, open: open as Opener }) as Result[];
+export function* perform<Of extends Phase, Result>(
+  open: Opener<Of, Result>,
+  phase: Of,
+  meanwhile?: () => void,
+): Steps<(Result | undefined)[]> {
+  return (yield { phase, open: open as Opener, meanwhile }) as Result[];
 }
 
 /** A job with no work left in it. */

@@ -9,8 +9,9 @@ import { digestAt } from './format/catalog.js';
 import { type Stream, streamOf } from './format/stream.js';
 import type { OpenSidecar } from './open-sidecar.js';
 import { isIntactSidecar } from './phases/audit.js';
-import { hasBadSector, type StripeFailure } from './phases/decode.js';
+import type { StripeFailure } from './phases/decode.js';
 import { flagsOf, jobOf } from './phases/job.js';
+import { StripeSample } from './phases/samples.js';
 import { type ScanRequest, scan } from './phases/scan.js';
 import { decodeStripes } from './phases/sift.js';
 import { searchFor } from './search.js';
@@ -93,8 +94,10 @@ export class Repair {
     const { stream, storage, everyFile } = this;
     // A large file that is plainly damaged need not be hashed now: `confirm` will hash its repair.
     const isLargeFile = everyFile.length === 1 && stream.geometry.stripes > 1;
-    if (writing !== 'none' && isLargeFile && hasBadSector(stream, storage, this.sidecar.shifts)) {
-      yield* this.scan({ from: AS_THEY_LIE, copy: everyFile });
+    const sample = writing !== 'none' && isLargeFile && new StripeSample(stream, storage, this.sidecar.shifts);
+    if (sample && sample.hasBadPiece(storage.copies[0])) {
+      // Writes to one file wait for each other, so a thread is free to build the code.
+      yield* this.scan({ from: AS_THEY_LIE, copy: everyFile }, () => Workbench.for(stream.geometry, storage).tables());
       return { damaged: everyFile };
     }
     const digests = yield* this.scan({ from: AS_THEY_LIE, hash: everyFile, copy: writing === 'all' ? asked : [] });
@@ -171,9 +174,9 @@ export class Repair {
     };
   }
 
-  private scan(request: ScanRequest): Steps<Uint8Array> {
+  private scan(request: ScanRequest, meanwhile?: () => void): Steps<Uint8Array> {
     if (request.copy?.length) this.storage.output?.reserve?.(request.copy);
-    return scan(this.stream, request);
+    return scan(this.stream, request, meanwhile);
   }
 
   private matches(digests: Uint8Array, file: number): boolean {

@@ -64,10 +64,10 @@ export class Workbench {
     return this.solvers[kind];
   }
 
-  /** The tables of the data's code. Views of the engine's memory are copied, or all of it would be sent along. */
-  tables(): CodeTables {
-    if (this.loan) return this.loan.tables(this.geometry.data);
-    const { ends, encoder, rowOfEdge, edgeOfRow, rowAt, rowEnds } = this.solver('data').stripe.code;
+  /** The tables of a code, for other threads. Views of the engine's memory are copied, or all of it would be sent along. */
+  tables(kind: CodeKind = 'data'): CodeTables {
+    if (this.loan) return this.loan.tables(this.geometry[kind]);
+    const { ends, encoder, rowOfEdge, edgeOfRow, rowAt, rowEnds } = this.solver(kind).stripe.code;
     return { ends, encoder, rowOfEdge, edgeOfRow, rowAt: rowAt.slice(), rowEnds: rowEnds.slice() };
   }
 

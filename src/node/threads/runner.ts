@@ -109,6 +109,7 @@ export class Runner {
     }
 
     try {
+      step.meanwhile?.();
       for (const report of claimTasks(step, storage, counters)) {
         let done = Atomics.load(counters, COUNTER.done);
         // The other threads are about as far into their tasks as this one.

@@ -39,24 +39,17 @@ test('a stripe of a 100 GiB file survives a 4% burst, with both file and sidecar
 
   // The sidecar is a sparse file that holds this one stripe.
   const disk = new DiskStorage({ copies: [], sidecars: [], outputFolder: path('out') });
-  const digests = openEncode(
-    { kind: 'encode', ...job },
-    { copies: [imaginaryFile()], sidecars: [], output: disk.output },
-  )(stripe);
+  const stream = new Stream(job);
+  const [digests, scanned] = [stream.newDigests(), stream.newDigests()];
+  openEncode({ ...job, digests }, { copies: [imaginaryFile()], sidecars: [], output: disk.output })(stripe);
   disk.close();
   expect(statSync(path('out/0')).size).toBe(new Layout(geometry).totalBytes);
   expect(statSync(path('out/0')).size).toBeGreaterThan(2 ** 32);
 
-  const stream = new Stream(job);
-  const scanned = stream.newDigests();
   const copies = [imaginaryFile(0.9 * SIZE + 1, 0.94 * SIZE + 1)];
-  const damagedDigests = openEncode(
-    { kind: 'encode', ...job },
-    { copies, sidecars: [], output: { write() {} } },
-  )(stripe);
-  stream.setDigestsOfStripe(scanned, stripe, damagedDigests);
+  openEncode({ ...job, digests: scanned }, { copies, sidecars: [], output: { write() {} } })(stripe);
   const stripeDigests = Buffer.alloc(32 * geometry.stripes);
-  stripeDigests.set(stream.stripeDigest(digests, stripe), 32 * stripe);
+  stripeDigests.set(stream.stripeDigestAmong(digests, stripe), 32 * stripe);
   const stored = new DiskStorage({ copies: [], sidecars: [fileSetOf([{ path: path('out/0'), size: 2 ** 40 }])] });
   const writes = [];
   const output = {

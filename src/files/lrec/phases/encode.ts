@@ -14,6 +14,7 @@ import { type Job, jobOf, readPiece } from './job.js';
 export interface EncodePhase extends Job {
   readonly kind: 'encode';
   readonly tables: CodeTables;
+  readonly checksumTables?: CodeTables;
   /** Shared by all threads, which write each fragment's digest in its place. */
   readonly digests: Uint8Array;
 }
@@ -54,13 +55,19 @@ class StripeRecord {
   }
 }
 
+function benchFor({ geometry, tables, checksumTables }: Omit<EncodePhase, 'kind'>, storage: Storage): Workbench {
+  const bench = Workbench.for(geometry, storage);
+  bench.solver('data').stripe.useTables(tables);
+  if (checksumTables) bench.solver('checksums').stripe.useTables(checksumTables);
+  return bench;
+}
+
 /** Each task encodes one stripe. */
 export function openEncode(phase: EncodePhase, storage: Storage): (index: number) => void {
-  const { geometry, tables } = phase;
+  const { geometry } = phase;
   const stream = new Stream(phase);
-  const bench = Workbench.for(geometry, storage);
+  const bench = benchFor(phase, storage);
   const { stripe } = bench.solver('data');
-  stripe.useTables(tables);
   const { pieceBytes } = geometry;
   return (index) => {
     const pieces = stream.piecesOf(index);
@@ -81,9 +88,9 @@ export function openEncode(phase: EncodePhase, storage: Storage): (index: number
 /** The same for a group of stripes to a task. */
 export function openEncodeGroups(phase: EncodeGroupsPhase, storage: Storage): (task: number) => Sliced<void> {
   const stream = new Stream(phase);
-  const bench = Workbench.for(phase.geometry, storage);
+  const bench = benchFor(phase, storage);
   const { stripe } = bench.solver('data');
-  const sweep = new StripeSweep(stream, stripe.useTables(phase.tables), phase);
+  const sweep = new StripeSweep(stream, stripe.code, phase);
   return function* (task) {
     const records = phase.groups[task].map((index) => new StripeRecord(stream, index, phase.digests));
     yield* sweep.over(phase.groups[task], {
@@ -103,8 +110,9 @@ export function openEncodeGroups(phase: EncodeGroupsPhase, storage: Storage): (t
 /** Writes every stripe's checksums and parity, and returns the digests of all fragments. */
 export function* encodeStripes(stream: Stream, storage: Storage): Steps<Uint8Array> {
   const { geometry } = stream;
-  const [tables, digests] = [Workbench.for(geometry, storage).tables(), stream.newDigests()];
-  const job = { ...jobOf(stream), progress: [0, 1] as const, tables, digests };
+  const [bench, digests] = [Workbench.for(geometry, storage), stream.newDigests()];
+  const codes = { tables: bench.tables(), checksumTables: bench.tables('checksums') };
+  const job = { ...jobOf(stream), progress: [0, 1] as const, ...codes, digests };
   const grouping = storage.diskThreads ? groupStripes(stream, storage.diskThreads, 1) : undefined;
   if (grouping && grouping.groups.length < geometry.stripes)
     yield* perform(openEncodeGroups, { kind: 'encode-groups', ...job, ...grouping, tasks: grouping.groups.length });

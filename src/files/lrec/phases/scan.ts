@@ -60,19 +60,27 @@ export function openScan(phase: ScanPhase, storage: Storage): (task: number) => 
 }
 
 /** Returns a digest for every fragment, which is a true one only in the files that were hashed. */
-export function* scan(stream: Stream, { from, hash = [], copy = [] }: ScanRequest): Steps<Uint8Array> {
+export function* scan(
+  stream: Stream,
+  { from, hash = [], copy = [] }: ScanRequest,
+  meanwhile?: () => void,
+): Steps<Uint8Array> {
   const digests = stream.newDigests();
   if (hash.length + copy.length === 0) return digests;
   const { geometry, sizes } = stream;
-  yield* perform(openScan, {
-    kind: 'scan',
-    tasks: Math.ceil(geometry.streamBytes / TASK_BYTES),
-    progress: from === 'output' ? [0.8, 1] : [0, 0.4],
-    ...jobOf(stream),
-    from,
-    digests,
-    hashed: flagsOf(hash, sizes.length),
-    copied: flagsOf(copy, sizes.length),
-  });
+  yield* perform(
+    openScan,
+    {
+      kind: 'scan',
+      tasks: Math.ceil(geometry.streamBytes / TASK_BYTES),
+      progress: from === 'output' ? [0.8, 1] : [0, 0.4],
+      ...jobOf(stream),
+      from,
+      digests,
+      hashed: flagsOf(hash, sizes.length),
+      copied: flagsOf(copy, sizes.length),
+    },
+    meanwhile,
+  );
   return digests;
 }

@@ -130,29 +130,10 @@ export class Stripe implements LaneWord {
 
   /** The syndromes of a word of which only some spans are here. `rest` has those of all else. */
   computeSyndromesFrom(rest: Uint16Array, spans: readonly Span[]): void {
-    const { engine, planRows, syndromes, code } = this;
     const { blockBytes } = this.shape;
-    const rows = spans.flatMap(({ start, end }) =>
-      Array.from({ length: Math.ceil((end - start) / blockBytes) }, (_, i) => start / blockBytes + i),
-    );
-    const firstFree = syndromes.length / code.width;
-    const room = planRows.length / code.width - firstFree;
-    planRows.set(rest);
-    for (let start = 0; start < rows.length; start += room) {
-      const batch = rows.slice(start, start + room);
-      const program = new ProgramBuilder();
-      planRows.fill(0, syndromes.length, syndromes.length + batch.length * code.width);
-      for (const [i, row] of batch.entries()) {
-        engine.addFromRow(planRows, firstFree + i, this.word, row, code);
-        for (let side = 0; side < 2; side++) {
-          const end = code.rowEnds[2 * row + side];
-          for (let check = 0; check < CHECKS; check++)
-            program.add(CHECKS * (end >> 16) + check, firstFree + i, engine.field.exp[check * (end & 0xffff)]);
-        }
-      }
-      engine.multiplyAdd(planRows, code.width, program.program());
-    }
-    syndromes.set(planRows.subarray(0, syndromes.length));
+    this.syndromes.set(rest);
+    for (const { start, end } of spans)
+      this.engine.addRowsToSyndromes(this, this.code, start / blockBytes, Math.ceil(end / blockBytes));
   }
 
   /** Overwrites the parity with that of data which has these syndromes beside a parity of zeros. */

@@ -7,7 +7,7 @@ import { parityBytes } from '../format/shape.js';
 import type { Fragment, Stream } from '../format/stream.js';
 import type { Grouping } from './groups.js';
 
-/** A piece as it was read. Its arrays last until the visit ends, and what `bytes` holds then goes into the syndromes. */
+/** A piece as it was read. `checksums` lasts until its visit ends. What `bytes` holds when its run ends goes into the syndromes. */
 export interface SweptPiece {
   readonly piece: number;
   /** Its stripe's number within the group. */
@@ -22,8 +22,12 @@ export interface SweepReader {
   /** Fills a run, and returns the gaps. */
   read(fragments: readonly Fragment[], target: Uint8Array): Span[];
   visit(piece: SweptPiece): void;
-  /** Whether a member's syndromes are still wanted. */
+  /** Called once each piece of a run has been visited. */
+  endRun?(): void;
+  /** Whether a member's syndromes are wanted. */
   needs?(member: number): boolean;
+  /** Whether the rest need not be read. */
+  isDone?(): boolean;
 }
 
 /** One thread's memory for groups of stripes. */
@@ -71,8 +75,8 @@ export class StripeSweep {
     const windowCount = Math.ceil(stripeBytes(geometry, stripes[0]) / windowBytes);
     const cursors = stripes.map(() => new Uint16Array(vertices).fill(degree));
     const needs = (member: number) => reader.needs?.(member) ?? true;
-    for (const member of stripes.keys()) this.syndromes[member].fill(0);
-    for (let left = windowCount - 1; left >= 0 && stripes.some((_, member) => needs(member)); left--) {
+    for (const member of stripes.keys()) if (needs(member)) this.syndromes[member].fill(0);
+    for (let left = windowCount - 1; left >= 0 && !reader.isDone?.(); left--) {
       const offset = left * windowBytes;
       for (let at = offset; at < offset + windowBytes; at += geometry.pieceBytes)
         this.readTurn(stripes, at / geometry.pieceBytes, reader);
@@ -115,6 +119,7 @@ export class StripeSweep {
         const hasGaps = gaps.length > 0 && clipSpans(gaps, i * pieceBytes, bytes.length).length > 0;
         reader.visit({ piece: firstPiece + i, member: first + i, bytes, checksums, hasGaps });
       }
+      reader.endRun?.();
     }
   }
 }
