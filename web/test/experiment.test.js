@@ -34,7 +34,9 @@ test('explains a failure, and shows no earlier result beside it', async () => {
   const page = await open('repair');
   await verdict(page, 'experiment');
   await slide(page, { Copies: 1, 'Lost sectors': 50 });
-  expect((await verdict(page, 'experiment')).text).toMatch(/^Beyond repair.*missing or blank.*add a copy/s);
+  const { text } = await verdict(page, 'experiment');
+  expect(text).toMatch(/^Beyond repair.*missing or blank.*add a copy/s);
+  expect(text).not.toMatch(/mapfile|--map/);
   expect(await page.locator('#result canvas').isVisible()).toBe(false);
 });
 

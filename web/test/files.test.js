@@ -25,6 +25,7 @@ test('a sidecar made by the command repairs in the page, and a failure says what
 
   const failure = await repairInPage(page, upload('report.dat', damaged(0)), path('report.dat.lrec'));
   expect(failure.text).toMatch(/^Beyond repair.*another copy/s);
+  expect(failure.text).not.toMatch(/mapfile|--map/);
   expect(await page.getByRole('button', { name: 'Save' }).count()).toBe(0);
 
   const { text } = await repairInPage(page, upload('report.dat', damaged(7)));
