@@ -9,22 +9,29 @@ export function columnBytes(checks: usize): usize {
   return ((checks + 7) & ~7) << 1;
 }
 
-/** `modulus` is the polynomial of the field. */
-export function tabulateColumn(table: usize, column: usize, bytes: usize, modulus: u32): void {
+/**
+ * Writes the products of a vector with each element below 2^bits, `stride` bytes apart, and returns the vector times
+ * x^bits. `modulus` is the polynomial of the field.
+ */
+export function tabulateVector(table: usize, stride: usize, vector: v128, bits: usize, modulus: u32): v128 {
   const topBit = i16x8.splat(<i16>((<u32>1) << (30 - clz(modulus))));
   const reduction = i16x8.splat(<i16>modulus);
+  let multiple = vector;
+  v128.store(table, i32x4.splat(0));
+  for (let done = stride; done < stride << bits; done <<= 1) {
+    for (let entry = table; entry < table + done; entry += stride)
+      v128.store(entry + done, v128.xor(v128.load(entry), multiple));
+    const overflows = i16x8.eq(v128.and(multiple, topBit), topBit);
+    multiple = v128.xor(i16x8.add(multiple, multiple), v128.and(overflows, reduction));
+  }
+  return multiple;
+}
+
+export function tabulateColumn(table: usize, column: usize, bytes: usize, modulus: u32): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     let multiple = v128.load(column + at);
-    for (let nibble = table + 64 * at; nibble < table + 64 * (at + 16); nibble += 256) {
-      v128.store(nibble, i32x4.splat(0));
-      for (let done: usize = 16; done < 256; done <<= 1) {
-        for (let entry = nibble; entry < nibble + done; entry += 16) {
-          v128.store(entry + done, v128.xor(v128.load(entry), multiple));
-        }
-        const overflows = i16x8.eq(v128.and(multiple, topBit), topBit);
-        multiple = v128.xor(i16x8.add(multiple, multiple), v128.and(overflows, reduction));
-      }
-    }
+    for (let nibble = table + 64 * at; nibble < table + 64 * (at + 16); nibble += 256)
+      multiple = inline.always(tabulateVector(nibble, 16, multiple, 4, modulus));
   }
 }
 

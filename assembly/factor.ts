@@ -1,64 +1,77 @@
 // Gaussian elimination on a large matrix, as `Engine.factor` defines it, one tile of 64 columns at a time so that the
 // work stays in the cache. Every row takes a multiple of the same pivot row, so it pays to tabulate that row's
-// multiples, as columns.ts does for a column: a product is then four loads.
-import { tabulateColumn } from './columns';
+// multiples, as columns.ts does for a column. Loads set the pace, so a factor is cut into three parts and not four.
+import { tabulateVector } from './columns';
 import { exp, log, multiply } from './field';
 
 const TILE_BYTES: usize = 128;
-const MULTIPLES = memory.data(64 * 128, 64);
+/** The multiples for a factor's low six bits, for the next five, and for the top five. */
+const TABLE_BYTES: usize = (64 + 32 + 32) * TILE_BYTES;
+/** The pivots of this many columns go over a tile at once, which saves loading and storing it for each. */
+const GROUP: usize = 4;
+const MULTIPLES = memory.data(4 * 128 * 128, 64);
 const PIVOT_ROW = memory.data(128, 16);
 
-function xor5(a: v128, b: v128, c: v128, d: v128, e: v128): v128 {
-  return v128.xor(v128.xor(v128.xor(a, b), v128.xor(c, d)), e);
+function xor4(a: v128, b: v128, c: v128, d: v128): v128 {
+  return v128.xor(v128.xor(a, b), v128.xor(c, d));
 }
 
-/** Adds to each row of a tile its entry of `factors` times the row in `MULTIPLES`. */
-function addMultiples(tile: usize, height: usize, factors: usize): void {
-  for (let t = tile, at = factors; at < factors + 2 * height; t += TILE_BYTES, at += 2) {
-    const factor: u32 = load<u16>(at);
-    if (factor === 0) continue;
-    const a = MULTIPLES + ((factor << 4) & 0xf0);
-    const b = MULTIPLES + 256 + (factor & 0xf0);
-    const c = MULTIPLES + 512 + ((factor >> 4) & 0xf0);
-    const d = MULTIPLES + 768 + ((factor >> 8) & 0xf0);
-    // Written out, because only a constant offset is free.
-    store<v128>(t, xor5(load<v128>(t), load<v128>(a), load<v128>(b), load<v128>(c), load<v128>(d)));
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 16), load<v128>(a, 1024), load<v128>(b, 1024), load<v128>(c, 1024), load<v128>(d, 1024)),
-      16,
-    );
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 32), load<v128>(a, 2048), load<v128>(b, 2048), load<v128>(c, 2048), load<v128>(d, 2048)),
-      32,
-    );
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 48), load<v128>(a, 3072), load<v128>(b, 3072), load<v128>(c, 3072), load<v128>(d, 3072)),
-      48,
-    );
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 64), load<v128>(a, 4096), load<v128>(b, 4096), load<v128>(c, 4096), load<v128>(d, 4096)),
-      64,
-    );
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 80), load<v128>(a, 5120), load<v128>(b, 5120), load<v128>(c, 5120), load<v128>(d, 5120)),
-      80,
-    );
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 96), load<v128>(a, 6144), load<v128>(b, 6144), load<v128>(c, 6144), load<v128>(d, 6144)),
-      96,
-    );
-    store<v128>(
-      t,
-      xor5(load<v128>(t, 112), load<v128>(a, 7168), load<v128>(b, 7168), load<v128>(c, 7168), load<v128>(d, 7168)),
-      112,
-    );
+function tabulatePivotRow(table: usize, modulus: u32): void {
+  for (let at: usize = 0; at < TILE_BYTES; at += 16) {
+    const middle = tabulateVector(table + at, TILE_BYTES, v128.load(PIVOT_ROW + at), 6, modulus);
+    const top = tabulateVector(table + 64 * TILE_BYTES + at, TILE_BYTES, middle, 5, modulus);
+    tabulateVector(table + 96 * TILE_BYTES + at, TILE_BYTES, top, 5, modulus);
   }
+}
+
+/** Adds to each row of a tile the first `count` rows in `MULTIPLES`, times its `GROUP` entries of `factors`. */
+function addMultiples(tile: usize, height: usize, factors: usize, count: usize): void {
+  for (let row = tile, at = factors; row < tile + TILE_BYTES * height; row += TILE_BYTES, at += 2 * GROUP) {
+    if (load<u64>(at) === 0) continue;
+    // Written out, so that the row stays in registers, and because only a constant offset is free.
+    let v0 = load<v128>(row);
+    let v1 = load<v128>(row, 16);
+    let v2 = load<v128>(row, 32);
+    let v3 = load<v128>(row, 48);
+    let v4 = load<v128>(row, 64);
+    let v5 = load<v128>(row, 80);
+    let v6 = load<v128>(row, 96);
+    let v7 = load<v128>(row, 112);
+    for (let own = at, table = MULTIPLES; own < at + 2 * count; own += 2, table += TABLE_BYTES) {
+      const factor: u32 = load<u16>(own);
+      const a = table + TILE_BYTES * (factor & 63);
+      const b = table + TILE_BYTES * (64 + ((factor >> 6) & 31));
+      const c = table + TILE_BYTES * (96 + (factor >> 11));
+      v0 = xor4(v0, load<v128>(a), load<v128>(b), load<v128>(c));
+      v1 = xor4(v1, load<v128>(a, 16), load<v128>(b, 16), load<v128>(c, 16));
+      v2 = xor4(v2, load<v128>(a, 32), load<v128>(b, 32), load<v128>(c, 32));
+      v3 = xor4(v3, load<v128>(a, 48), load<v128>(b, 48), load<v128>(c, 48));
+      v4 = xor4(v4, load<v128>(a, 64), load<v128>(b, 64), load<v128>(c, 64));
+      v5 = xor4(v5, load<v128>(a, 80), load<v128>(b, 80), load<v128>(c, 80));
+      v6 = xor4(v6, load<v128>(a, 96), load<v128>(b, 96), load<v128>(c, 96));
+      v7 = xor4(v7, load<v128>(a, 112), load<v128>(b, 112), load<v128>(c, 112));
+    }
+    store<v128>(row, v0);
+    store<v128>(row, v1, 16);
+    store<v128>(row, v2, 32);
+    store<v128>(row, v3, 48);
+    store<v128>(row, v4, 64);
+    store<v128>(row, v5, 80);
+    store<v128>(row, v6, 96);
+    store<v128>(row, v7, 112);
+  }
+}
+
+/** Does to a tile what the pivots of one group of earlier columns did to their own. */
+function applyGroup(tile: usize, height: usize, pivotRows: usize, factors: usize, modulus: u32): void {
+  for (let i: usize = 0; i < GROUP; i++) {
+    const pivot = load<i32>(pivotRows + 4 * i);
+    if (pivot < 0) continue;
+    memory.copy(PIVOT_ROW, tile + TILE_BYTES * pivot, TILE_BYTES);
+    addMultiples(PIVOT_ROW, 1, factors + 2 * GROUP * pivot, i);
+    tabulatePivotRow(MULTIPLES + TABLE_BYTES * i, modulus);
+  }
+  addMultiples(tile, height, factors, GROUP);
 }
 
 /**
@@ -76,21 +89,22 @@ function clearColumn(tile: usize, height: usize, offset: usize, factors: usize, 
       scale = exp(((<u32>1) << (31 - clz(modulus))) - 1 - log(entry));
     } else {
       store<u16>(at, multiply(scale, entry));
-      store<u16>(factors + 2 * row, load<u16>(at));
+      store<u16>(factors + 2 * GROUP * row, load<u16>(at));
     }
   }
   if (pivot < 0) return pivot;
   store<u8>(isPivot + pivot, 1);
   memory.copy(PIVOT_ROW, tile + TILE_BYTES * pivot, TILE_BYTES);
   memory.fill(PIVOT_ROW, 0, offset + 2);
-  tabulateColumn(MULTIPLES, PIVOT_ROW, TILE_BYTES, modulus);
-  addMultiples(tile, height, factors);
+  tabulatePivotRow(MULTIPLES, modulus);
+  addMultiples(tile, height, factors, 1);
   return pivot;
 }
 
 /**
- * Factors `count` columns, at most 64, from `first` on, after those before them. `factors` keeps `height` elements for each column,
- * and `isPivot` a byte for each row; both start as zeros. `tile` is scratch of 128 bytes a row.
+ * Factors `count` columns, at most 64, from `first` on, after those before them. `factors` keeps `height` elements for
+ * each column, group by group, and `isPivot` a byte for each row; both start as zeros. `tile` is scratch of 128 bytes a
+ * row.
  */
 export function factorColumns(
   matrix: usize,
@@ -107,14 +121,11 @@ export function factorColumns(
   for (let row: usize = 0; row < height; row++) {
     memory.copy(tile + TILE_BYTES * row, matrix + 2 * (row * width + first), 2 * count);
   }
-  for (let column: usize = 0; column < first; column++) {
-    const pivot = load<i32>(pivotRows + 4 * column);
-    if (pivot < 0) continue;
-    tabulateColumn(MULTIPLES, tile + TILE_BYTES * pivot, TILE_BYTES, modulus);
-    addMultiples(tile, height, factors + 2 * height * column);
-  }
+  for (let column: usize = 0; column < first; column += GROUP)
+    applyGroup(tile, height, pivotRows + 4 * column, factors + 2 * height * column, modulus);
   for (let column = first; column < first + count; column++) {
-    const pivot = clearColumn(tile, height, 2 * (column - first), factors + 2 * height * column, isPivot, modulus);
+    const own = factors + 2 * height * (column - (column % GROUP)) + 2 * (column % GROUP);
+    const pivot = clearColumn(tile, height, 2 * (column - first), own, isPivot, modulus);
     store<i32>(pivotRows + 4 * column, pivot);
   }
   for (let row: usize = 0; row < height; row++) {

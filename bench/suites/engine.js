@@ -4,6 +4,7 @@ import { hash } from 'node:crypto';
 import { ReferenceEngine } from '../../dist/algebra/engine/reference.js';
 import { SimdEngine } from '../../dist/algebra/engine/simd.js';
 import { Random } from '../../dist/base/random.js';
+import { operationsOf } from '../../dist/codes/tanner/erasure-plan.js';
 import { Field, randomGraph, reedSolomonCode, TannerCode } from '../../dist/codes.js';
 import { protect, verify } from '../../dist/index.js';
 import { MiB, randomBytes } from '../damage.js';
@@ -33,7 +34,7 @@ async function encode(engine) {
       code.graph.edgeAt,
       code.inner,
     );
-    engine.multiplyAdd(rows, code.width, plan.program);
+    engine.multiplyAdd(rows, code.width, operationsOf(plan));
   });
   return { rows, seconds };
 }

@@ -1,7 +1,6 @@
 import { engineFor } from './engine/choose.js';
-import { ProgramBuilder } from './engine/program.js';
 import type { Field } from './field.js';
-import { eliminateRecording } from './recorded-elimination.js';
+import { eliminate, replay } from './recorded-elimination.js';
 
 /** A column that depends on earlier ones: it, plus these multiples of the independent columns, is zero. */
 export interface Dependency {
@@ -16,14 +15,14 @@ export function dependencies(field: Field, columns: Uint16Array, height: number,
   for (let column = 0; column < count; column++) {
     for (let row = 0; row < height; row++) matrix[row * count + column] = columns[column * height + row];
   }
-  const record = new ProgramBuilder();
-  const pivotRows = eliminateRecording(field, matrix, count, record);
+  const elimination = eliminate(field, matrix, count);
+  const { pivotRows } = elimination;
   const dependent = [...pivotRows.keys()].filter((column) => pivotRows[column] < 0);
   const width = dependent.length;
   const reduced = new Uint16Array(height * width).map(
     (_, i) => columns[dependent[i % width] * height + Math.floor(i / width)],
   );
-  engineFor(field).multiplyAdd(reduced, width, record.program());
+  engineFor(field).multiplyAdd(reduced, width, replay(elimination));
   return dependent.map((column, i) => {
     const factors = new Uint16Array(count);
     factors[column] = 1;

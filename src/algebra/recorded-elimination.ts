@@ -1,46 +1,67 @@
-// Elimination for large matrices, and for erasure plans, which replay its row operations on every word.
+// Elimination for large matrices, and for erasure plans, which replay its row operations on every word. They are kept
+// as the matrix of their factors, which is a sixth of the size of a program.
 
 import { engineFor } from './engine/choose.js';
-import type { ProgramBuilder } from './engine/program.js';
 import type { Field } from './field.js';
 
-/**
- * Records the row operations that leave one nonzero entry in each pivot column, numbering the rows from `firstRow`.
- * Returns the pivot row of each column, or -1. It overwrites `matrix`, in which only those entries are then of use.
- */
-export function eliminateRecording(
-  field: Field,
-  matrix: Uint16Array,
-  width: number,
-  record: ProgramBuilder,
-  firstRow = 0,
-): Int32Array {
-  const pivotRows = engineFor(field).factor(matrix, width);
-  const height = matrix.length / width;
-  const columns = [...pivotRows.keys()].filter((column) => pivotRows[column] >= 0);
-  const isPivot = new Uint8Array(height);
-  record.reserve(height * columns.length);
+const OPERATIONS_PER_PART = 4096;
 
-  // Forwards, each row takes the multiples of earlier pivot rows that the factoring has left in it.
-  const clearBefore = (row: number, rank: number) => {
-    for (let i = 0; i < rank; i++) {
-      record.add(firstRow + row, firstRow + pivotRows[columns[i]], matrix[row * width + columns[i]]);
-    }
-  };
-  for (const [rank, column] of columns.entries()) {
-    clearBefore(pivotRows[column], rank);
-    isPivot[pivotRows[column]] = 1;
-  }
-  for (let row = 0; row < height; row++) if (!isPivot[row]) clearBefore(row, columns.length);
+/** The row operations that leave one nonzero entry in each pivot column of a matrix. */
+export interface Elimination {
+  /** In each pivot column: that entry, and in the other rows the multiples of its row that they take. */
+  readonly factors: Uint16Array;
+  /** The pivot row of each column, or -1. */
+  readonly pivotRows: Int32Array;
+}
 
-  // Backwards, each later pivot row is down to one entry by the time that it is used.
+const pivotColumnsOf = (pivotRows: Int32Array): Int32Array =>
+  pivotRows.map((_, column) => column).filter((column) => pivotRows[column] >= 0);
+
+/** It turns `matrix` into the factors. */
+export function eliminate(field: Field, matrix: Uint16Array, width: number): Elimination {
+  const pivotRows = width === 0 ? new Int32Array(0) : engineFor(field).factor(matrix, width);
+  const columns = pivotColumnsOf(pivotRows);
+  // Each later pivot row is down to one entry by the time that it is used.
   const scales = columns.map((column) => field.negate(field.invert(matrix[pivotRows[column] * width + column])));
-  for (let rank = columns.length - 1; rank >= 0; rank--) {
-    const row = pivotRows[columns[rank]];
-    for (let i = rank + 1; i < columns.length; i++) {
-      const factor = field.multiply(scales[i], matrix[row * width + columns[i]]);
-      record.add(firstRow + row, firstRow + pivotRows[columns[i]], factor);
-    }
+  for (let rank = 0; rank < columns.length; rank++) {
+    const row = pivotRows[columns[rank]] * width;
+    for (let i = rank + 1; i < columns.length; i++)
+      matrix[row + columns[i]] = field.multiply(scales[i], matrix[row + columns[i]]);
   }
-  return pivotRows;
+  return { factors: matrix, pivotRows };
+}
+
+/** The operations, with the rows numbered from `firstRow`. Each part overwrites the one before. */
+export function* replay({ factors, pivotRows }: Elimination, firstRow = 0): Generator<Int32Array> {
+  const width = pivotRows.length;
+  const columns = pivotColumnsOf(pivotRows);
+  const rows = columns.map((column) => pivotRows[column]);
+  const rank = rows.length;
+  if (rank === 0) return;
+  const part = new Int32Array(3 * (Math.min(OPERATIONS_PER_PART, factors.length) + rank));
+  let length = 0;
+  /** Adds to a row its multiples of some pivot rows, and returns whether the part is then full. */
+  const clear = (row: number, firstRank: number, endRank: number): boolean => {
+    let end = length;
+    for (let i = firstRank; i < endRank; i++) {
+      const factor = factors[row * width + columns[i]];
+      part[end] = firstRow + row;
+      part[end + 1] = firstRow + rows[i];
+      part[end + 2] = factor;
+      if (factor !== 0) end += 3;
+    }
+    length = end;
+    return length + 3 * rank > part.length;
+  };
+  const takePart = () => {
+    const full = part.subarray(0, length);
+    length = 0;
+    return full;
+  };
+
+  const pivots = new Set(rows);
+  for (let i = 0; i < rank; i++) if (clear(rows[i], 0, i)) yield takePart();
+  for (let row = 0; row * width < factors.length; row++) if (!pivots.has(row) && clear(row, 0, rank)) yield takePart();
+  for (let i = rank - 1; i >= 0; i--) if (clear(rows[i], i + 1, rank)) yield takePart();
+  yield takePart();
 }

@@ -4,7 +4,7 @@ import { bytesOf } from '../base/bytes.js';
 import type { Code } from '../codes/code.js';
 import { FRAME_BYTES, frameOf } from '../codes/framing.js';
 import { reedSolomonCode } from '../codes/inner/inner-code.js';
-import { type ErasurePlan, planErasures } from '../codes/tanner/erasure-plan.js';
+import { type ErasurePlan, operationsOf, planErasures } from '../codes/tanner/erasure-plan.js';
 import type { TannerCode } from '../codes/tanner/tanner-code.js';
 
 /** Past this many inactive edges, solving densely costs more than waiting for another packet. */
@@ -69,7 +69,7 @@ export class FileWord {
     const { field, width } = this.code;
     const rows = new Uint16Array(plan.rowCount * width);
     this.writeSyndromes(rows);
-    engineFor(field).multiplyAdd(rows, width, plan.program);
+    engineFor(field).multiplyAdd(rows, width, operationsOf(plan));
     if (!isZero(rows.subarray(0, plan.syndromeRows * width))) return false;
     const free = new Set(plan.free);
     for (const [i, edge] of plan.solved.entries()) {

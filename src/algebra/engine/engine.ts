@@ -1,4 +1,5 @@
 import type { Field } from '../field.js';
+import type { Program } from './program.js';
 
 /** The checks that every vertex applies to its symbols. */
 export interface LocalChecks {
@@ -21,7 +22,7 @@ export interface Engine {
   allocate(bytes: number): Uint8Array;
 
   /** For each triple (target, source, factor) in turn: row target += factor * row source. */
-  multiplyAdd(rows: Uint16Array, width: number, program: Int32Array): void;
+  multiplyAdd(rows: Uint16Array, width: number, program: Program): void;
 
   /**
    * Gaussian elimination in place, with no row moved. Each column's pivot is the first row that is not zero there and

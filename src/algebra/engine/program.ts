@@ -1,4 +1,10 @@
-/** Builds the list of (target, source, factor) triples that `Engine.multiplyAdd` runs. */
+/** Triples of (target, source, factor): all at once, or a part at a time. */
+export type Program = Int32Array | Iterable<Int32Array>;
+
+export const partsOf = (program: Program): Iterable<Int32Array> =>
+  program instanceof Int32Array ? [program] : program;
+
+/** Builds the program that `Engine.multiplyAdd` runs. */
 export class ProgramBuilder {
   private words = new Int32Array(3 * 256);
   /** Words written so far: three for each operation. */
@@ -31,12 +37,14 @@ export class ProgramBuilder {
 }
 
 /** The program of the transposed linear map. */
-export function transposed(program: Int32Array): Int32Array {
-  const result = new Int32Array(program.length);
-  for (let from = 0, to = program.length - 3; to >= 0; from += 3, to -= 3) {
-    result[to] = program[from + 1];
-    result[to + 1] = program[from];
-    result[to + 2] = program[from + 2];
-  }
-  return result;
+export function transposed(program: Program): Program {
+  return Array.from(partsOf(program), (part) => {
+    const result = new Int32Array(part.length);
+    for (let from = 0, to = part.length - 3; to >= 0; from += 3, to -= 3) {
+      result[to] = part[from + 1];
+      result[to + 1] = part[from];
+      result[to + 2] = part[from + 2];
+    }
+    return result;
+  }).reverse();
 }

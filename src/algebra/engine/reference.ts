@@ -1,6 +1,7 @@
 import { addMultiple } from '../elimination.js';
 import type { Field } from '../field.js';
 import type { Engine, LocalChecks } from './engine.js';
+import { type Program, partsOf } from './program.js';
 
 /** The engine by definition, written to be read. It also serves the odd prime fields. */
 export class ReferenceEngine implements Engine {
@@ -10,9 +11,10 @@ export class ReferenceEngine implements Engine {
     return new Uint8Array(bytes);
   }
 
-  multiplyAdd(rows: Uint16Array, width: number, program: Int32Array): void {
-    for (let i = 0; i < program.length; i += 3) {
-      addMultiple(this.field, rows, program[i] * width, program[i + 2], rows, program[i + 1] * width, width);
+  multiplyAdd(rows: Uint16Array, width: number, program: Program): void {
+    for (const part of partsOf(program)) {
+      for (let i = 0; i < part.length; i += 3)
+        addMultiple(this.field, rows, part[i] * width, part[i + 2], rows, part[i + 1] * width, width);
     }
   }
 

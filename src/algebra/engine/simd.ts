@@ -1,5 +1,6 @@
 import type { Field } from '../field.js';
 import type { Engine, LocalChecks } from './engine.js';
+import { type Program, partsOf } from './program.js';
 import { columnBytes, tableBytes, type VertexBlock } from './vertex-block.js';
 import { WasmInstance } from './wasm.js';
 
@@ -33,11 +34,14 @@ export class SimdEngine implements Engine {
     return this.wasm.allocate(bytes);
   }
 
-  multiplyAdd(rows: Uint16Array, width: number, program: Int32Array): void {
-    this.wasm.run([rows], [], (rowsAt) => {
-      for (let start = 0; start < program.length; start += PROGRAM_WORDS_PER_CALL) {
-        const part = program.subarray(start, start + PROGRAM_WORDS_PER_CALL);
-        this.wasm.run([], [part], (partAt) => this.wasm.kernels.runProgram(rowsAt, 2 * width, partAt, part.length / 3));
+  multiplyAdd(rows: Uint16Array, width: number, program: Program): void {
+    const { wasm } = this;
+    wasm.run([rows], [], (rowsAt) => {
+      for (const part of partsOf(program)) {
+        for (let start = 0; start < part.length; start += PROGRAM_WORDS_PER_CALL) {
+          const words = part.subarray(start, start + PROGRAM_WORDS_PER_CALL);
+          wasm.run([], [words], (wordsAt) => wasm.kernels.runProgram(rowsAt, 2 * width, wordsAt, words.length / 3));
+        }
       }
     });
   }
@@ -46,24 +50,18 @@ export class SimdEngine implements Engine {
     const { wasm, modulus } = this;
     const height = matrix.length / width;
     const pivotRows = new Int32Array(width);
-    const zeros = [new Uint16Array(matrix.length), new Uint8Array(height), new Uint16Array(TILE_COLUMNS * height)];
-    wasm.run([matrix, pivotRows], zeros, (matrixAt, pivotsAt, factorsAt, isPivotAt, tileAt) => {
-      for (let first = 0; first < width; first += TILE_COLUMNS) {
-        const count = Math.min(TILE_COLUMNS, width - first);
-        wasm.kernels.factorColumns(
-          matrixAt,
-          height,
-          width,
-          first,
-          count,
-          pivotsAt,
-          factorsAt,
-          isPivotAt,
-          tileAt,
-          modulus,
-        );
-      }
-    });
+    const factorBytes = 2 * height * TILE_COLUMNS * Math.ceil(width / TILE_COLUMNS);
+    const tileBytes = 2 * height * TILE_COLUMNS;
+    const { factorColumns } = wasm.kernels;
+    wasm.run([matrix, pivotRows], [], (matrixAt, pivotsAt) =>
+      wasm.withZeros(tileBytes + factorBytes + height, (tileAt) => {
+        const [factorsAt, isPivotAt] = [tileAt + tileBytes, tileAt + tileBytes + factorBytes];
+        for (let first = 0; first < width; first += TILE_COLUMNS) {
+          const count = Math.min(TILE_COLUMNS, width - first);
+          factorColumns(matrixAt, height, width, first, count, pivotsAt, factorsAt, isPivotAt, tileAt, modulus);
+        }
+      }),
+    );
     return pivotRows;
   }
 

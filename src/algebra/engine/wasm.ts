@@ -70,6 +70,15 @@ export class WasmInstance {
     }
   }
 
+  /** The same, cleared. */
+  withZeros<Result>(bytes: number, kernel: (address: number) => Result): Result {
+    const usedBytes = Math.max(0, this.untouched - this.top);
+    return this.withScratch(bytes, (address) => {
+      new Uint8Array(this.memory.buffer, address, bytes).fill(0, 0, usedBytes);
+      return kernel(address);
+    });
+  }
+
   /**
    * Temporary memory for a kernel that is called too often for `run`. `prepare` fills the start of it, and is not
    * called again while the same `borrower` is the only user of this instance.

@@ -2,7 +2,7 @@ const EMPTY = 0;
 
 /** A set of undirected edges by open addressing: a `Set` of a million keys is ten times slower. */
 export class EdgeSet {
-  private readonly keys: Float64Array;
+  private readonly keys: Uint32Array | Float64Array;
   private readonly shift: number;
 
   /** `capacity` is the most edges that are ever in the set at once. */
@@ -11,7 +11,7 @@ export class EdgeSet {
     capacity: number,
   ) {
     this.shift = Math.clz32(capacity + (capacity >> 1) + 1);
-    this.keys = new Float64Array(2 ** (32 - this.shift));
+    this.keys = new (vertexCount < 2 ** 16 ? Uint32Array : Float64Array)(2 ** (32 - this.shift));
   }
 
   has(u: number, v: number): boolean {

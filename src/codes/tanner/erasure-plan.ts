@@ -1,25 +1,23 @@
 // Erasure decoding as a program of row operations, for the encoder, the file code and the iterated decoder. It peels;
 // where peeling stalls it inactivates an edge, which is to treat it as known and solve for it at the end.
 
-import { engineFor } from '../../algebra/engine/choose.js';
+import { coefficients } from '../../algebra/engine/coefficients.js';
 import { ProgramBuilder } from '../../algebra/engine/program.js';
-import type { Field } from '../../algebra/field.js';
-import { eliminateRecording } from '../../algebra/recorded-elimination.js';
+import { type Elimination, eliminate, replay } from '../../algebra/recorded-elimination.js';
 import type { Graph } from '../graph/graph.js';
 import type { InnerCode } from '../inner/inner-code.js';
 import { Peeler, type PeelStep } from './peeling.js';
 
-/** The dense system is read off in batches of columns, to keep the rows in the cache. */
-const UNKNOWNS_AT_ONCE = 256;
-
 /**
  * How to fill in a set of erased edges, as a program for `Engine.multiplyAdd`; one plan serves every
- * lane and every word. The program starts from the syndromes in rows [0, syndromeRows) and zeros
+ * lane and every word. The program, `operationsOf` the plan, starts from the syndromes in rows [0, syndromeRows) and zeros
  * after them. It leaves what to add to `solved[i]` in row `syndromeRows + i`, and the syndromes
  * of the result in place of the old ones.
  */
 export interface ErasurePlan {
-  readonly program: Int32Array;
+  readonly sparse: Int32Array;
+  /** The solve for the inactive edges. It comes before word `at` of the sparse operations, on the rows from `firstRow`. */
+  readonly dense?: { readonly elimination: Elimination; readonly at: number; readonly firstRow: number };
   readonly syndromeRows: number;
   readonly rowCount: number;
   readonly solved: Uint32Array;
@@ -30,6 +28,16 @@ export interface ErasurePlan {
   /** The syndrome rows that the program does not force to zero. */
   readonly spareRows: Uint32Array;
 }
+
+export function* operationsOf({ sparse, dense }: ErasurePlan): Generator<Int32Array> {
+  yield sparse.subarray(0, dense?.at);
+  if (!dense) return;
+  yield* replay(dense.elimination, dense.firstRow);
+  yield sparse.subarray(dense.at);
+}
+
+export const operationCount = ({ sparse, dense }: ErasurePlan): number =>
+  sparse.length / 3 + (dense?.elimination.factors.length ?? 0);
 
 export interface PlanOptions {
   /** How many edges may be inactivated and solved densely where peeling stalls. Default 0: peeling alone. */
@@ -56,8 +64,9 @@ class PlanWriter {
     this.syndromeRows = graph.vertexCount * inner.checks;
     this.isUsed = new Uint8Array(this.syndromeRows);
     this.solved = new Uint32Array(erasedCount);
-    // This is what peeling takes if it reaches every edge, which is not certain enough to ask for gigabytes.
-    this.builder.reserve(Math.min(erasedCount * (2 * inner.checks + 1), 2 ** 23));
+    // Peeling takes this if it reaches every edge, which is not certain enough to ask for gigabytes. The spare quarter,
+    // which costs nothing until it is written, usually holds what inactivation adds.
+    this.builder.reserve(Math.min(Math.ceil(1.25 * erasedCount * (2 * inner.checks + 1)), 2 ** 23));
   }
 
   /** Gives an edge the next row, and returns that. */
@@ -92,31 +101,6 @@ class PlanWriter {
     }
     for (let j = 0; j < count; j++) builder.add(first + checks[j], first + checks[j], field.negate(1));
   };
-}
-
-/** Runs `program` on unit vectors in `unknownRows`, and returns what reaches each row that `isEquation` accepts. */
-function coefficients(field: Field, program: Int32Array, unknownRows: number[], isEquation: (row: number) => boolean) {
-  const compact = new Map(unknownRows.map((row, i) => [row, i]));
-  const renumbered = program.map((word, i) => {
-    if (i % 3 === 2) return word;
-    if (!compact.has(word)) compact.set(word, compact.size);
-    return compact.get(word) as number;
-  });
-  const equationRows = [...compact.keys()].filter(isEquation);
-  const equations = equationRows.map((row) => compact.get(row) as number);
-  const width = unknownRows.length;
-  const matrix = new Uint16Array(equations.length * width);
-  const lanes = Math.min(width, UNKNOWNS_AT_ONCE);
-  const values = new Uint16Array(compact.size * lanes);
-  for (let first = 0; first < width; first += lanes) {
-    const count = Math.min(lanes, width - first);
-    values.fill(0);
-    for (let i = 0; i < count; i++) values[(first + i) * lanes + i] = 1;
-    engineFor(field).multiplyAdd(values, lanes, renumbered);
-    for (const [i, row] of equations.entries())
-      matrix.set(values.subarray(row * lanes, row * lanes + count), i * width + first);
-  }
-  return { equationRows, matrix };
 }
 
 /** Peels on past each stall by inactivating an edge, and returns those edges; undefined if it takes too many. */
@@ -160,9 +144,10 @@ function writeInactivation(writer: PlanWriter, inactive: number[], peeling: Int3
   const differenceOperations = (builder.length - mark) / 3;
   builder.length = mark;
 
-  builder.reserve((equationRows.length + 1) * (inactive.length + 1) + differenceOperations + peeled);
+  builder.reserve(equationRows.length + inactive.length + differenceOperations + peeled);
   for (const [i, row] of equationRows.entries()) builder.add(denseRow + i, row, 1);
-  const pivotRows = eliminateRecording(field, matrix, inactive.length, builder, denseRow);
+  const dense = { elimination: eliminate(field, matrix, inactive.length), at: builder.length, firstRow: denseRow };
+  const { pivotRows } = dense.elimination;
   for (const [column, pivot] of pivotRows.entries()) {
     if (pivot < 0) continue;
     const entry = matrix[pivot * inactive.length + column];
@@ -173,7 +158,8 @@ function writeInactivation(writer: PlanWriter, inactive: number[], peeling: Int3
   writeDifference();
   for (let i = 0; i < peeled; i++) builder.add(firstRow + i, differenceRow + i, 1);
   // A free edge keeps its row, which stays zero.
-  return { free: inactive.filter((_, column) => pivotRows[column] < 0), rowCount: denseRow + equationRows.length };
+  const free = Uint32Array.from(inactive).filter((_, column) => pivotRows[column] < 0);
+  return { dense, free, rowCount: denseRow + equationRows.length };
 }
 
 /** The plan of all that has been written so far. Later writing leaves it as it is. */
@@ -182,7 +168,7 @@ function planSoFar({ builder, syndromeRows, isUsed, solved, solvedCount }: PlanW
   let spare = 0;
   for (let row = 0; row < syndromeRows; row++) if (!isUsed[row]) spareRows[spare++] = row;
   return {
-    program: builder.program(),
+    sparse: builder.program(),
     syndromeRows,
     rowCount: syndromeRows + solvedCount,
     solved: solved.subarray(0, solvedCount),
@@ -205,10 +191,13 @@ export function planErasures(
   const peeled = planSoFar(writer);
   if (peeler.remaining === 0) return peeled;
 
-  const stalled = Uint32Array.from(erased).filter((edge) => peeler.isRemaining(edge));
   const inactive = peelWithInactivation(peeler, writer, options);
-  if (!inactive) return { ...peeled, unsolved: stalled };
-  const peeling = writer.builder.program(peeled.program.length);
-  const { free, rowCount } = writeInactivation(writer, inactive, peeling, peeled.rowCount);
-  return { ...planSoFar(writer), rowCount, free: Uint32Array.from(free) };
+  if (!inactive) {
+    const isSolved = new Uint8Array(graph.edgeCount);
+    for (const edge of peeled.solved) isSolved[edge] = 1;
+    return { ...peeled, unsolved: Uint32Array.from(erased).filter((edge) => !isSolved[edge]) };
+  }
+  const peeling = writer.builder.program(peeled.sparse.length);
+  const inactivation = writeInactivation(writer, inactive, peeling, peeled.rowCount);
+  return { ...planSoFar(writer), ...inactivation };
 }

@@ -9,7 +9,7 @@ import { ListrecError } from '../../base/errors.js';
 import { formatCount } from '../../base/text.js';
 import type { Graph } from '../graph/graph.js';
 import type { InnerCode } from '../inner/inner-code.js';
-import { type ErasurePlan, planErasures } from './erasure-plan.js';
+import { type ErasurePlan, operationsOf, planErasures } from './erasure-plan.js';
 
 /** The orders in which the vertices may choose their parity edges. */
 export const PARITY_EDGES = ['greedy', 'descending'] as const;
@@ -74,13 +74,13 @@ function writeColumn(inner: InnerCode, slot: number, target: Uint16Array, at: nu
 }
 
 /** Each vertex, as it is removed, takes its first independent remaining edges. The others are spare, latest first. */
-function firstChoice(code: EncodedCode): { parity: number[]; spare: Uint32Array; shortfall: number } {
+function firstChoice(code: EncodedCode): { parity: Uint32Array; spare: Uint32Array; shortfall: number } {
   const { graph, inner } = code;
   const { degree, edgeAt } = graph;
   const isTaken = new Uint8Array(graph.edgeCount);
-  const parity: number[] = [];
-  const spare = new Uint32Array(graph.edgeCount);
-  let firstSpare = spare.length;
+  // The parity edges fill this from the front, and the spare ones from the back.
+  const edges = new Uint32Array(graph.edgeCount);
+  let [parityCount, firstSpare] = [0, edges.length];
   const slots = new Uint32Array(degree);
   const firstColumns = Array.from({ length: inner.checks }, (_, i) => i);
   const independent = (count: number): number[] => {
@@ -93,20 +93,22 @@ function firstChoice(code: EncodedCode): { parity: number[]; spare: Uint32Array;
   for (const vertex of removalOrder(code)) {
     let count = 0;
     for (let slot = 0; slot < degree; slot++) {
-      if (!isTaken[edgeAt[vertex * degree + slot]]) slots[count++] = slot;
+      // With no branch on what is loaded, the cache misses overlap.
+      slots[count] = slot;
+      count += 1 - isTaken[edgeAt[vertex * degree + slot]];
     }
     const chosen = independent(count);
     for (let i = 0, next = 0; i < count; i++) {
       const edge = edgeAt[vertex * degree + slots[i]];
       isTaken[edge] = 1;
       if (next < chosen.length && chosen[next] === i) {
-        parity.push(edge);
+        edges[parityCount++] = edge;
         next++;
-      } else spare[--firstSpare] = edge;
+      } else edges[--firstSpare] = edge;
     }
   }
-  const shortfall = Math.min(graph.vertexCount * inner.checks - parity.length, spare.length - firstSpare);
-  return { parity, spare: spare.subarray(firstSpare), shortfall };
+  const shortfall = Math.min(graph.vertexCount * inner.checks - parityCount, edges.length - firstSpare);
+  return { parity: edges.subarray(0, parityCount), spare: edges.subarray(firstSpare), shortfall };
 }
 
 /** The dense solve that the encoder needs, as a share of the largest that it takes on. This is quick to find. */
@@ -129,7 +131,7 @@ function missingEdges(graph: Graph, inner: InnerCode, plan: ErasurePlan, candida
   // Run backwards, the plan tells how much each syndrome row counts in each unmet check.
   const weights = new Uint16Array(plan.rowCount * width);
   for (const [i, row] of plan.spareRows.entries()) weights[row * width + i] = 1;
-  engineFor(field).multiplyAdd(weights, width, transposed(plan.program));
+  engineFor(field).multiplyAdd(weights, width, transposed(operationsOf(plan)));
 
   let chosen: number[] = [];
   const batch = 4 * width + 4096;
@@ -163,9 +165,16 @@ export function planEncoding(code: EncodedCode): ErasurePlan {
     const message = `the encoder would need a dense solve of ${formatCount(shortfall)} checks, past the limit of ${formatCount(limit)}; use a shorter code or a higher degree, or a cascade graph with descending parityEdges`;
     throw new ListrecError('too-large', message, { shortfall, limit });
   }
-  const planWith = (inactive: number[]) => planErasures(graph, inner, parity.concat(inactive), { inactive });
+  const planWith = (inactive: number[]) => {
+    const erased = new Uint32Array(parity.length + inactive.length);
+    erased.set(parity);
+    erased.set(inactive, parity.length);
+    return planErasures(graph, inner, erased, { inactive });
+  };
 
-  const tried = Array.from(spare.subarray(0, shortfall + (shortfall >> 4) + 8));
+  // Some spare edges will be dependent: hardly any, unless the inner code has dependent columns itself.
+  const surplus = 8 + (inner.type === 'reed-solomon' ? shortfall >> 8 : shortfall >> 4);
+  const tried = Array.from(spare.subarray(0, shortfall + surplus));
   const plan = planWith(tried);
   if (plan.spareRows.length <= knownDependencies(inner)) return plan;
   const missing = missingEdges(graph, inner, plan, spare.subarray(tried.length));

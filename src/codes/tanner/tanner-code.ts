@@ -9,7 +9,7 @@ import { innerDistance } from '../inner/distance.js';
 import type { Distance } from '../inner/inner-code.js';
 import { type InnerCode, requireInnerCode } from '../inner/inner-code.js';
 import { copySymbol, requireSymbols } from '../symbols.js';
-import type { ErasurePlan } from './erasure-plan.js';
+import { type ErasurePlan, operationsOf } from './erasure-plan.js';
 import { PARITY_EDGES, type ParityEdges, planEncoding } from './parity-edges.js';
 
 /** The most field elements in a word: positions times width. */
@@ -147,7 +147,7 @@ export class TannerCode {
   applyPlan(plan: ErasurePlan, word: Uint16Array): Uint16Array {
     const { field, width } = this;
     const rows = this.syndromes(word, plan.rowCount);
-    engineFor(field).multiplyAdd(rows, width, plan.program);
+    engineFor(field).multiplyAdd(rows, width, operationsOf(plan));
     for (let i = 0; i < plan.solved.length; i++) {
       const to = plan.solved[i] * width;
       const from = (plan.syndromeRows + i) * width;

@@ -1,5 +1,5 @@
 import type { Field } from '../../algebra/field.js';
-import { type ErasurePlan, planErasures } from '../../codes/tanner/erasure-plan.js';
+import { type ErasurePlan, operationCount, planErasures } from '../../codes/tanner/erasure-plan.js';
 import { Peeler } from '../../codes/tanner/peeling.js';
 import type { TannerCode } from '../../codes/tanner/tanner-code.js';
 import { failingVertex, stepsToCheck } from '../local/checked-word.js';
@@ -31,7 +31,7 @@ export class ErasureCompletion {
     const affordable = Math.min(MAX_INACTIVE, Math.floor(maxDenseEntries(field) / (checks + erased.length)));
     const maxInactive = erased.length - checks <= affordable ? affordable : 0;
     this.plan = planErasures(graph, inner, erased, { maxInactive });
-    this.stepsPerWord = stepsToCheck(code, this.plan.program.length / 3);
+    this.stepsPerWord = stepsToCheck(code, operationCount(this.plan));
   }
 
   /** Whether the plan reaches every erased position. */

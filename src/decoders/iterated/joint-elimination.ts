@@ -5,7 +5,7 @@ import { engineFor } from '../../algebra/engine/choose.js';
 import { ProgramBuilder, transposed } from '../../algebra/engine/program.js';
 import { ZeroSumSolver } from '../../algebra/zero-sum.js';
 import { Random } from '../../base/random.js';
-import type { ErasurePlan } from '../../codes/tanner/erasure-plan.js';
+import { type ErasurePlan, operationsOf } from '../../codes/tanner/erasure-plan.js';
 import { indicesWhere } from '../local/enumerate.js';
 import { lanesFor, sketch } from '../local/sketch.js';
 import { NONE } from './classes.js';
@@ -44,8 +44,8 @@ function contributions(space: Workspace, { ids, starts }: Unknowns, plan: Erasur
   const rows = new Uint16Array((edgeRow + 1 + starts[ids.length] * table.width) * count);
   const random = new Random(count, 4);
   for (const row of plan.spareRows) rows.set(random.elements(count, field.order), row * count);
-  // DecoderRun backwards, the plan tells how much each check of each vertex counts in each combination.
-  engine.multiplyAdd(rows, count, transposed(plan.program));
+  // Run backwards, the plan tells how much each check of each vertex counts in each combination.
+  engine.multiplyAdd(rows, count, transposed(operationsOf(plan)));
 
   const builder = new ProgramBuilder();
   for (let edge = 0; edge < length; edge++) {

@@ -94,8 +94,8 @@ export class Repair {
     const { stream, storage, everyFile } = this;
     // A large file that is plainly damaged need not be hashed now: `confirm` will hash its repair.
     const isLargeFile = everyFile.length === 1 && stream.geometry.stripes > 1;
-    const sample = writing !== 'none' && isLargeFile && new StripeSample(stream, storage, this.sidecar.shifts);
-    if (sample && sample.hasBadPiece(storage.copies[0])) {
+    const hasBadPiece = () => new StripeSample(stream, storage, this.sidecar.shifts).hasBadPiece(storage.copies[0]);
+    if (writing !== 'none' && isLargeFile && hasBadPiece()) {
       // Writes to one file wait for each other, so a thread is free to build the code.
       yield* this.scan({ from: AS_THEY_LIE, copy: everyFile }, () => Workbench.for(stream.geometry, storage).tables());
       return { damaged: everyFile };

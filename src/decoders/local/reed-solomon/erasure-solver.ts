@@ -4,8 +4,7 @@
 // the window of e exponents with the fewest gaps, and treats only the gaps as unknowns for the other checks to settle.
 // That costs the cube of the gaps, where plain elimination costs the cube of the erasures.
 import { type MatrixRows, paddedWidth } from '../../../algebra/engine/matrix-engine.js';
-import { ProgramBuilder } from '../../../algebra/engine/program.js';
-import { eliminateRecording } from '../../../algebra/recorded-elimination.js';
+import { type Elimination, eliminate, replay } from '../../../algebra/recorded-elimination.js';
 import { addPowerSums, forneyFactors, locatorOf, type PowerSums } from './power-sums.js';
 
 /** The recorded elimination takes 12 bytes for the square of this. */
@@ -65,7 +64,7 @@ export class ErasureSolver {
   private readonly locator: Uint16Array;
   private readonly factors: Uint16Array;
   /** The elimination on the outside checks, and for each gap the row that it ends in and that row's scale. */
-  private readonly program: Int32Array;
+  private readonly elimination: Elimination;
   private readonly pivotRows: number[];
   private readonly scales: number[];
 
@@ -85,12 +84,10 @@ export class ErasureSolver {
     this.factors = forneyFactors(engine.field, this.locator, logs, this.firstExponent);
 
     const width = paddedWidth(this.gaps.length);
-    const record = new ProgramBuilder();
     const effects = this.effectsOfGaps(width);
-    const pivotRows = width === 0 ? [] : eliminateRecording(engine.field, effects, width, record);
-    this.pivotRows = [...pivotRows].slice(0, this.gaps.length);
+    this.elimination = eliminate(engine.field, effects, width);
+    this.pivotRows = [...this.elimination.pivotRows].slice(0, this.gaps.length);
     this.scales = this.pivotRows.map((row, gap) => (row < 0 ? 0 : engine.field.invert(effects[row * width + gap])));
-    this.program = record.program(0);
   }
 
   /** As many checks as there are erasures, ascending, that determine them. */
@@ -110,7 +107,7 @@ export class ErasureSolver {
     const unexplained = pickRows(syndromes, width, outside);
     addPowerSums(this.outsideCode(logs), unexplained, values, width);
     if (gaps.length === 0) return { values, residuals: unexplained };
-    engine.multiplyAdd(unexplained, width, this.program);
+    engine.multiplyAdd(unexplained, width, replay(this.elimination));
     const atGaps = this.inverseAt(gaps);
     const scaled: MatrixRows = (position, into) => {
       atGaps(position, into);

@@ -9,7 +9,7 @@ import { Field } from '../../../algebra/field.js';
 import { bytesOf } from '../../../base/bytes.js';
 import type { Span } from '../../../base/spans.js';
 import { Graph } from '../../../codes/graph/graph.js';
-import { type ErasurePlan, planErasures } from '../../../codes/tanner/erasure-plan.js';
+import { type ErasurePlan, operationsOf, planErasures } from '../../../codes/tanner/erasure-plan.js';
 import { CHECKS, codewordBytes, dataCapacity, parityBytes, rowCount, type Shape } from '../format/shape.js';
 import { buildCodeTables, type CodeTables, drawTwists, innerCodeOf } from './code-tables.js';
 
@@ -205,7 +205,7 @@ export class Stripe implements LaneWord {
     const rows = this.planRows.subarray(0, plan.rowCount * code.width);
     rows.set(this.syndromes);
     rows.fill(0, this.syndromes.length);
-    engine.multiplyAdd(rows, code.width, plan.program);
+    engine.multiplyAdd(rows, code.width, operationsOf(plan));
     const left = bytesOf(rows).subarray(0, this.syndromes.byteLength);
     if (left[0] !== 0 || engine.countDifferent(left, left, 0, left.length - 1, 1) > 0) return false;
     for (let i = 0; i < plan.solved.length; i++) {
