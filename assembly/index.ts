@@ -2,6 +2,7 @@
 // twin: ReferenceEngine, or one in test/algebra/engine.
 export { tabledSyndrome, tabulateMatrix } from './columns';
 export { countDifferent, period } from './compare';
+export { addConjugateProducts } from './conjugate-product';
 export { crc32, crc32Units } from './crc';
 export { addMissing, setBuckets } from './doubts';
 export { factorColumns } from './factor';
@@ -13,6 +14,7 @@ export { addMatrixProduct } from './matrix-product';
 export { runProgram } from './multiply';
 export { rollCrc } from './roll';
 export { addRows, matrixSyndrome } from './syndrome';
+export { gatherRecords, tieRecords } from './vertex/records';
 export { solveVertex } from './vertex/solve';
 export { vote } from './vote';
 
@@ -24,4 +26,3 @@ export function heapBase(): usize {
 export function copy(target: usize, source: usize, bytes: usize): void {
   memory.copy(target, source, bytes);
 }
-export { addConjugateProducts } from './conjugate-product';

@@ -7,7 +7,7 @@ import { columnBytes, productOf, sumColumns } from '../columns';
 import { eliminateBits, hasPivot, PIVOT_BYTES, substituteBack } from './bits';
 import { addErasure, checkOf, clearErasures, removeErasures, spareCount } from './erasures';
 
-const TIED: u32 = 0xffff;
+export const TIED: u32 = 0xffff;
 const SOLVED = 0;
 const DEPENDENT = 1;
 const REFUTED = 2;

@@ -4,8 +4,8 @@ import { sameSymbol } from '../codes/symbols.js';
 import type { TannerCode } from '../codes/tanner/tanner-code.js';
 import { classesOfLists, recoverWithErrors } from './errors/recover.js';
 import { Classes, type SymbolClass } from './iterated/classes.js';
+import { recoverAsOneClass } from './iterated/one-class.js';
 import { recoverByIteration } from './iterated/recover.js';
-import { recoverBySweep } from './iterated/sweep.js';
 import type { Lists } from './lists.js';
 import { countMisses, measureLists, requireLists, scorerOf } from './lists.js';
 import type { RecoverOptions } from './options.js';
@@ -41,7 +41,7 @@ export function runTannerDecoders(
 
   run.attempt(() => {
     if (options.method === 'paper') algorithm2(code, lists, (word) => misses(word) === 0, run);
-    else if (groups || !recoverBySweep(code, lists, run)) recoverByIteration(code, lists, firstClasses(), run);
+    else if (groups || !recoverAsOneClass(code, lists, run)) recoverByIteration(code, lists, firstClasses(), run);
   });
   if (options.errors) recoverWithErrors(code, lists, firstClasses(), run);
   return recoveryOf(run.answer(), run.statistics, options, { message: (word) => code.messageOf(word), misses, score });

@@ -152,6 +152,11 @@ export class DecoderRun {
 
   /** Keeps a copy of a checked codeword, unless it is known already. */
   accept(word: Uint16Array): void {
+    this.keep(word, () => word.slice());
+  }
+
+  /** The same, with no copy made by default: the caller must not use `word` again. */
+  keep(word: Uint16Array, own = () => word): void {
     const { codewords, maxResults } = this;
     let low = 0;
     for (let high = codewords.length; low < high; ) {
@@ -169,7 +174,7 @@ export class DecoderRun {
         `more codewords fit than the limit of ${formatCount(MAX_ANSWER_ELEMENTS)} elements can hold`,
       );
     }
-    codewords.splice(low, 0, word.slice());
+    codewords.splice(low, 0, own());
     this.trace?.({ type: 'codeword', count: codewords.length });
     this.renew();
     this.report();

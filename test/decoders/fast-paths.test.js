@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { recoverTanner } from '../../src/decoders/index.js';
-import * as sweep from '../../src/decoders/iterated/sweep.js';
+import * as oneClass from '../../src/decoders/iterated/one-class.js';
 import { BlockSolver } from '../../src/decoders/local/block-solver.js';
 import { expectExactly, mix, nearlyIdentical, randomWords, tanner } from './support.js';
 
@@ -13,39 +13,39 @@ function without(owner, name, ...args) {
   }
 }
 const withoutKernel = (...args) => without(BlockSolver, 'of', ...args);
-const withoutSweep = (...args) => without(sweep, 'recoverBySweep', ...args);
+const withoutOneClass = (...args) => without(oneClass, 'recoverAsOneClass', ...args);
 
 test.each([
   ['two words', { checks: 5 }, (code) => randomWords(code, 2), { erased: 0.06 }],
   ['seven words', { width: 9 }, (code) => randomWords(code, 7), { erased: 0.05 }],
   ['a word among decoys', { checks: 10 }, (code) => randomWords(code, 1), { erased: 0.1, decoys: 0.5 }],
   ['nearly identical words', { width: 2 }, (code) => nearlyIdentical(code, 2), { erased: 0.05, decoys: 0.3 }],
-])('the sweep and quick visits give the plain answer for less work: %s', (_, shape, wordsOf, damage) => {
+])('the first try and quick visits give the plain answer for less work: %s', (_, shape, wordsOf, damage) => {
   const code = tanner({ vertices: 96, ...shape });
   const words = wordsOf(code);
   const lists = mix(code, words, damage);
   const plain = withoutKernel(code, lists);
-  const [swept, quick] = [recoverTanner(code, lists), withoutSweep(code, lists)];
-  for (const result of [plain, swept, quick]) {
+  const [first, quick] = [recoverTanner(code, lists), withoutOneClass(code, lists)];
+  for (const result of [plain, first, quick]) {
     expectExactly(result, words);
     expect(result.statistics).toMatchObject({ goodVertices: 96, badVertices: 0, peeled: plain.statistics.erased });
   }
-  expect(swept.statistics.work).toBeLessThan(plain.statistics.work);
+  expect(first.statistics.work).toBeLessThan(plain.statistics.work);
   expect(quick.statistics.work).toBeLessThan(plain.statistics.work);
 });
 
-test('the sweep reports what the iterated decoder would', () => {
+test('the first try reports what the iterated decoder would', () => {
   const code = tanner({ vertices: 96, checks: 6, order: 256, width: 3 });
   const lists = mix(code, randomWords(code, 2), { erased: 0.04 });
-  const { work, ...swept } = recoverTanner(code, lists).statistics;
-  const { work: quickWork, ...quick } = withoutSweep(code, lists).statistics;
-  expect(swept).toEqual(quick);
+  const { work, ...first } = recoverTanner(code, lists).statistics;
+  const { work: quickWork, ...quick } = withoutOneClass(code, lists).statistics;
+  expect(first).toEqual(quick);
   expect(work).toBeLessThan(quickWork);
 });
 
 test.each([
-  ['the sweep', recoverTanner],
-  ['quick visits', withoutSweep],
+  ['the first try', recoverTanner],
+  ['quick visits', withoutOneClass],
 ])('the trace of %s tells of every vertex and position, though its callback uses the engine', (_, recover) => {
   const code = tanner({ vertices: 64, checks: 6 });
   const other = tanner({ vertices: 40, degree: 10 });

@@ -134,6 +134,26 @@ export interface Kernels {
     modulus: number,
     scratch: Address,
   ): number;
+  gatherRecords(
+    block: Address,
+    counts: Address,
+    edges: Address,
+    degree: number,
+    records: Address,
+    recordBytes: number,
+    choices: number,
+    symbolBytes: number,
+  ): void;
+  tieRecords(
+    answer: Address,
+    block: Address,
+    edges: Address,
+    degree: number,
+    records: Address,
+    recordBytes: number,
+    choices: number,
+    symbolBytes: number,
+  ): number;
 
   setLaneCode(
     vertices: number,

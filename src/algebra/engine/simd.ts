@@ -1,6 +1,7 @@
 import type { Field } from '../field.js';
 import type { Engine, LocalChecks } from './engine.js';
 import { type Program, partsOf } from './program.js';
+import { layOutRecords, type RecordShape, RecordTable } from './record-table.js';
 import { columnBytes, tableBytes, type VertexBlock } from './vertex-block.js';
 import { WasmInstance } from './wasm.js';
 
@@ -120,6 +121,14 @@ export class SimdEngine implements Engine {
     picks.set(words.subarray(answerAt / 4, erasuresAt / 4));
     erasures.set(halves.subarray(erasuresAt / 2, erasuresAt / 2 + erasures.length));
     return outcome;
+  }
+
+  /** Lends `use` a table whose records are not cleared. */
+  withRecords<Result>(block: VertexBlock, shape: RecordShape, use: (table: RecordTable) => Result): Result {
+    return this.wasm.withScratch(layOutRecords(block, shape).end, (address) => {
+      this.tabulate(address, block.local);
+      return use(new RecordTable(this.wasm, address, this.modulus, block, shape));
+    });
   }
 
   private tabulate(tablesAt: number, local: LocalChecks): void {

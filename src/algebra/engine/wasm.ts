@@ -48,6 +48,11 @@ export class WasmInstance {
     this.top = aligned(this.kernels.heapBase());
   }
 
+  /** All the memory. Growing replaces it. */
+  get buffer(): ArrayBuffer {
+    return this.memory.buffer;
+  }
+
   allocate(bytes: number): Uint8Array {
     const usedBytes = Math.max(0, this.untouched - this.top);
     const address = this.reserve(bytes);

@@ -18,6 +18,13 @@ export class ChangedPositions {
     this.count++;
   }
 
+  addPositionsAt(vertex: number): void {
+    const { degree, edgeAt } = this.graph;
+    if (this.count + degree <= this.edges.length)
+      this.edges.set(edgeAt.subarray(vertex * degree, (vertex + 1) * degree), this.count);
+    this.count += degree;
+  }
+
   /** The vertices that the changes since the last call may concern, with repeats. The next call overwrites them. */
   takeVertices(): Uint32Array {
     const { edges, vertices, count } = this;

@@ -41,7 +41,10 @@ export class QuickVisit {
   visit(vertex: number): number {
     const { block, solver, space } = this;
     const { degree, edgeAt } = space.code.graph;
-    if (!this.gatherSizes(vertex) || !solver.admits()) return DEPENDENT;
+    if (!this.gatherSizes(vertex)) return DEPENDENT;
+    block.measure();
+    if (!solver.admits()) return DEPENDENT;
+    block.makeRoom();
     this.symbolIds = withRoom(this.symbolIds, block.symbolCount);
     space.classes.listSymbols(edgeAt, vertex * degree, (vertex + 1) * degree, this.symbolIds);
     block.fetch(space.table.symbols, this.symbolIds);

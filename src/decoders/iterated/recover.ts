@@ -2,7 +2,7 @@
 // merges classes (class-merger.ts), which gives its neighbours another try (propagation.ts); a kernel does the commonest
 // case of this (quick-visit.ts). Where that stalls, one elimination over the whole code may finish
 // (joint-elimination.ts); otherwise the decoder branches (stitching.ts). Erasure decoding completes each result
-// (erasure-completion.ts). workspace.ts says who may change what. Easy inputs never come here: see sweep.ts.
+// (erasure-completion.ts). workspace.ts says who may change what. Easy inputs never come here: see one-class.ts.
 
 import type { TannerCode } from '../../codes/tanner/tanner-code.js';
 import type { Lists } from '../lists.js';

@@ -5,9 +5,10 @@
 // If that reaches every vertex, each choice has become a codeword, checked on all lanes, and no other can fit. If not,
 // nothing is kept, and the iterated decoder, which is this one's plain twin, starts afresh.
 //
-// It is fast because it needs no classes, no way back and no erasure plan: a position is one small record, and a visit
-// reaches all over memory only once for each slot.
+// It is fast because it needs no other class, no way back and no erasure plan: a position is one small record, and a
+// kernel reaches all over memory only once for each slot.
 
+import type { RecordTable } from '../../algebra/engine/record-table.js';
 import { DEPENDENT, REFUTED, SOLVED, TIED } from '../../algebra/engine/vertex-block.js';
 import { copyElements } from '../../codes/symbols.js';
 import type { TannerCode } from '../../codes/tanner/tanner-code.js';
@@ -22,16 +23,10 @@ import { Worklist } from './worklist.js';
 const MAX_STARTS = 32;
 /** Each record has room for the longest list, which may be this many times the average. */
 const MAX_PADDING = 4;
-const MAX_RECORD_ELEMENTS = 2 ** 29;
 
-class Sweep {
+class OneClass {
   /** The position whose candidates are the choices. */
   origin = -1;
-  /** How many positions have a symbol that depends on the choice. */
-  varying = 0;
-  /** For each position: the size of its list and its candidates, or else `TIED` and its symbol under each choice. */
-  private readonly records: Uint16Array;
-  private readonly stride: number;
   private readonly changed: ChangedPositions;
   private readonly isSolved: Uint8Array;
   /** The solved vertices, in order. */
@@ -40,37 +35,36 @@ class Sweep {
   constructor(
     private readonly code: TannerCode,
     { starts, symbols, width, length }: Lists,
+    private readonly table: RecordTable,
     private readonly solver: BlockSolver,
     private readonly run: DecoderRun,
   ) {
-    const stride = 1 + run.statistics.longestList * width;
-    const records = new Uint16Array(length * stride);
+    const { records, stride } = table;
     for (let position = 0; position < length; position++) {
       const size = starts[position + 1] - starts[position];
       records[position * stride] = size;
       copyElements(records, position * stride + 1, symbols, starts[position] * width, size * width);
     }
-    this.stride = stride;
-    this.records = records;
     this.changed = new ChangedPositions(code.graph);
     this.isSolved = new Uint8Array(code.graph.vertexCount);
   }
 
   /** Solves a first vertex, with the candidates of one of its lists as the choices. */
   start(vertex: number): boolean {
-    const { records, stride } = this;
+    const { table } = this;
+    const { stride } = table;
     const { degree, edgeAt } = this.code.graph;
     // Longer lists are likelier to have a decoy, but the shortest may be one where two codewords agree.
     const own = edgeAt.subarray(vertex * degree, (vertex + 1) * degree);
-    const positionOfSize = new Map(Array.from(own, (edge) => [records[edge * stride], edge]));
+    const positionOfSize = new Map(Array.from(own, (edge) => [table.records[edge * stride], edge]));
     positionOfSize.delete(0);
     for (const [size, position] of [...positionOfSize].sort(([a], [b]) => a - b).slice(0, 2)) {
       this.solver.block.choices = size;
-      records[position * stride] = TIED;
+      table.records[position * stride] = TIED;
+      table.varying = size > 1 ? 1 : 0;
       this.origin = position;
-      this.varying = size > 1 ? 1 : 0;
       if (this.visit(vertex) === SOLVED) return true;
-      records[position * stride] = size;
+      table.records[position * stride] = size;
     }
     return false;
   }
@@ -88,10 +82,11 @@ class Sweep {
     return this.solved.length === isSolved.length;
   }
 
-  /** Once every position is tied, writes the codeword of a choice. */
-  writeWord(choice: number, word: Uint16Array): Uint16Array {
-    const { records, stride } = this;
-    const { width } = this.code;
+  /** Once every position is tied, the codeword of a choice. */
+  wordOf(choice: number): Uint16Array {
+    const { records, stride } = this.table;
+    const { length, width } = this.code;
+    const word = new Uint16Array(length * width);
     for (let to = 0, from = 1 + choice * width; to < word.length; to += width, from += stride) {
       copyElements(word, to, records, from, width);
     }
@@ -100,7 +95,7 @@ class Sweep {
 
   /** Whether the symbol of a tied position depends on the choice. */
   varies(position: number): boolean {
-    const { records, stride } = this;
+    const { records, stride } = this.table;
     const { choices, width } = this.solver.block;
     const first = position * stride + 1;
     for (let at = first + width; at < first + choices * width; at++)
@@ -120,106 +115,70 @@ class Sweep {
   }
 
   private visit(vertex: number): number {
-    const { solver, run } = this;
+    const { solver, table, run } = this;
+    const { degree, edgeAt } = this.code.graph;
     const workBefore = run.statistics.work;
-    const outcome = this.gather(vertex) ? solver.solve() : DEPENDENT;
-    // A vertex comes up again only after progress, so the sweep is linear and needs no allowance of its own.
+    table.gather(edgeAt, vertex * degree);
+    const outcome = solver.admits() ? solver.solve(table) : DEPENDENT;
+    // A vertex comes up again only after progress, so this is linear and needs no allowance of its own.
     run.refund(run.statistics.work - workBefore);
     if (outcome !== SOLVED) return outcome;
-    this.tie(vertex);
+    table.tie();
+    this.changed.addPositionsAt(vertex);
     this.isSolved[vertex] = 1;
     this.solved.push(vertex);
     run.advanceTo((0.8 * this.solved.length) / this.isSolved.length);
     return SOLVED;
   }
-
-  /** Lays the records of a vertex side by side in the block, unless the solver declines their sizes. */
-  private gather(vertex: number): boolean {
-    const { records, stride, solver } = this;
-    const { degree, edgeAt } = this.code.graph;
-    const { sizes, choices, width } = solver.block;
-    const first = vertex * degree;
-    // A short loop of its own, so that the cache misses overlap.
-    for (let slot = 0; slot < degree; slot++) sizes[slot] = records[edgeAt[first + slot] * stride];
-    if (!solver.admits()) return false;
-    const { symbols } = solver.block;
-    for (let slot = 0, to = 0; slot < degree; slot++) {
-      const count = (sizes[slot] === TIED ? choices : sizes[slot]) * width;
-      copyElements(symbols, to, records, edgeAt[first + slot] * stride + 1, count);
-      to += count;
-    }
-    return true;
-  }
-
-  private tie(vertex: number): void {
-    const { records, stride, changed } = this;
-    const { degree, edgeAt } = this.code.graph;
-    const { sizes, choices, width, symbols, picks, erasures } = this.solver.block;
-    for (let slot = 0, erased = 0; slot < degree; slot++) {
-      if (sizes[slot] === TIED) continue;
-      const position = edgeAt[vertex * degree + slot];
-      const at = position * stride + 1;
-      const end = at + choices * width;
-      records[at - 1] = TIED;
-      if (sizes[slot] === 0) copyElements(records, at, erasures, erased++ * choices * width, choices * width);
-      else {
-        for (let to = at, pick = slot; to < end; to += width, pick += degree) {
-          copyElements(records, to, symbols, picks[pick] * width, width);
-        }
-      }
-      if (this.varies(position)) this.varying++;
-      changed.addPosition(position);
-    }
-  }
 }
 
-// A trace could not take back the events of a sweep that fails, so it hears of them afterwards.
+// A trace could not take back the events of a try that fails, so it hears of them afterwards.
 
-function traceSpread(sweep: Sweep, choices: number, trace: (event: TraceEvent) => void): void {
-  for (const { vertex, positions } of sweep.history()) {
+function traceSpread(tied: OneClass, choices: number, trace: (event: TraceEvent) => void): void {
+  for (const { vertex, positions } of tied.history()) {
     trace({ type: 'good-vertex', vertex, size: choices });
     for (const position of positions) {
-      if (sweep.varies(position)) trace({ type: 'spread', vertex, position, class: sweep.origin, choices });
+      if (tied.varies(position)) trace({ type: 'spread', vertex, position, class: tied.origin, choices });
     }
   }
 }
 
-function tracePeeling(sweep: Sweep, lists: Lists, trace: (event: TraceEvent) => void): void {
-  for (const { vertex, positions } of sweep.history()) {
+function tracePeeling(tied: OneClass, lists: Lists, trace: (event: TraceEvent) => void): void {
+  for (const { vertex, positions } of tied.history()) {
     const erased = positions.filter((position) => lists.size(position) === 0);
     if (erased.length > 0) trace({ type: 'peel', vertex, positions: erased });
   }
 }
 
-/** Returns whether the sweep has settled the search. `run.statistics` must have the measures of the lists. */
-export function recoverBySweep(code: TannerCode, lists: Lists, run: DecoderRun): boolean {
+function settle(code: TannerCode, lists: Lists, table: RecordTable, solver: BlockSolver, run: DecoderRun): boolean {
   const { statistics } = run;
-  const { longestList, erased } = statistics;
   const { vertexCount } = code.graph;
-  const room = Math.min(MAX_PADDING * lists.symbols.length, MAX_RECORD_ELEMENTS);
-  const fitsRecords = longestList < TIED && longestList * code.length * code.width <= room;
-  const solver = longestList > 1 && fitsRecords && BlockSolver.of(code.inner, code.width, run);
-  if (!solver) return false;
-
-  const sweep = new Sweep(code, lists, solver, run);
+  const tied = new OneClass(code, lists, table, solver, run);
   const starts = Array.from({ length: Math.min(MAX_STARTS, vertexCount) }, (_, vertex) => vertex);
-  if (!starts.some((vertex) => sweep.start(vertex)) || !sweep.spread()) return false;
+  if (!starts.some((vertex) => tied.start(vertex)) || !tied.spread()) return false;
 
   const { choices } = solver.block;
   statistics.goodVertices = vertexCount;
   statistics.classes = statistics.largeClasses = choices > 1 ? 1 : 0;
-  statistics.largestClass = sweep.varying;
-  statistics.peeled = erased;
-  if (run.trace) traceSpread(sweep, choices, run.trace);
-  const word = new Uint16Array(code.length * code.width);
+  statistics.largestClass = table.varying;
+  statistics.peeled = statistics.erased;
+  if (run.trace) traceSpread(tied, choices, run.trace);
   for (let choice = 0; choice < choices; choice++) {
     if (choices > 1) {
       statistics.branches++;
-      run.trace?.({ type: 'choice', class: sweep.origin, choice, choices, depth: 0 });
+      run.trace?.({ type: 'choice', class: tied.origin, choice, choices, depth: 0 });
     }
-    if (run.trace) tracePeeling(sweep, lists, run.trace);
+    if (run.trace) tracePeeling(tied, lists, run.trace);
     run.advanceTo(0.8 + (0.2 * choice) / choices);
-    run.accept(sweep.writeWord(choice, word));
+    run.keep(tied.wordOf(choice));
   }
   return true;
+}
+
+/** Returns whether this has settled the search. `run.statistics` must have the measures of the lists. */
+export function recoverAsOneClass(code: TannerCode, lists: Lists, run: DecoderRun): boolean {
+  const { longestList } = run.statistics;
+  const fitsRecords = longestList < TIED && longestList * code.length * code.width <= MAX_PADDING * lists.symbols.length;
+  const solver = longestList > 1 && fitsRecords ? BlockSolver.of(code.inner, code.width, run) : undefined;
+  return solver?.withRecords(code.length, longestList, (table) => settle(code, lists, table, solver, run)) ?? false;
 }
