@@ -3,12 +3,12 @@ import { ListrecError } from '../base/errors.js';
 import { descriptorBehind, writeFully } from '../node/disk/descriptors.js';
 import { ioError } from '../node/disk/errors.js';
 
-/** Writes text to standard output, all of it or an error. Returns false if a pipe wants a pause. */
-export function writeOut(text: string): boolean {
+/** Writes text to standard output, all of it or an error, and keeps none. Returns false if a pipe wants a pause. */
+export function writeOut(text: string | Uint8Array): boolean {
   const descriptor = descriptorBehind(process.stdout);
-  if (descriptor === undefined) return process.stdout.write(text);
+  if (descriptor === undefined) return process.stdout.write(typeof text === 'string' ? text : text.slice());
   try {
-    writeFully(descriptor, null, Buffer.from(text));
+    writeFully(descriptor, null, typeof text === 'string' ? Buffer.from(text) : text);
     return true;
   } catch (error) {
     throw ioError('write to standard output', error);

@@ -5,6 +5,7 @@ import type { Field } from '../algebra/field.js';
 import { requireIterable, requireObject, wrongType } from '../base/arguments.js';
 import { ListrecError, requireBetween, requireInteger } from '../base/errors.js';
 import { copySymbol, sameSymbol } from '../codes/symbols.js';
+import { sortCandidates } from './sort-candidates.js';
 
 /** Any sum of weights is then finite. */
 export const MAX_WEIGHT = 1e300;
@@ -84,7 +85,7 @@ export class ListsBuilder {
       const message = `the symbol at position ${position} has ${given} elements, not ${width}`;
       throw new ListrecError('invalid-argument', message, { position, elements: given, width });
     }
-    if (this.count === this.positions.length) this.grow();
+    if (this.count === this.positions.length) this.reserve(1);
     if (symbol instanceof Uint16Array) copySymbol(this.symbols, this.count, symbol, 0, width);
     else {
       for (let lane = 0; lane < width; lane++) {
@@ -103,56 +104,23 @@ export class ListsBuilder {
 
   /** The lists so far. Each is sorted, so the order of adding does not matter. */
   build(): Lists {
-    const { length, width, count, positions, symbols, weights: given } = this;
-    const ends = new Uint32Array(length + 1);
-    for (let i = 0; i < count; i++) ends[positions[i] + 1]++;
-    for (let position = 0; position < length; position++) ends[position + 1] += ends[position];
-    const order = new Uint32Array(count);
-    for (let i = 0; i < count; i++) order[ends[positions[i]]++] = i;
-
-    const compare = (a: number, b: number): number => {
-      let lane = 0;
-      while (lane < width - 1 && symbols[a * width + lane] === symbols[b * width + lane]) lane++;
-      return symbols[a * width + lane] - symbols[b * width + lane];
-    };
-    const starts = new Uint32Array(length + 1);
-    const distinct = new Uint16Array(count * width);
-    const weights = given && new Float64Array(count);
-    for (let position = 0, first = 0, kept = 0; position < length; first = ends[position++]) {
-      sortRange(order, first, ends[position], compare);
-      for (let i = first; i < ends[position]; i++) {
-        if (i === first || compare(order[i - 1], order[i]) !== 0)
-          copySymbol(distinct, kept++, symbols, order[i], width);
-        if (weights) weights[kept - 1] = Math.max(weights[kept - 1], given[order[i]]);
-      }
-      starts[position + 1] = kept;
-    }
-    return new Lists(width, starts, distinct.subarray(0, starts[length] * width), weights?.subarray(0, starts[length]));
+    const { length, width, count, positions, symbols, weights } = this;
+    const sorted = sortCandidates({ width, positions: positions.subarray(0, count), symbols, weights }, length);
+    return new Lists(width, sorted.starts, sorted.symbols, sorted.weights);
   }
 
-  private grow(): void {
-    const { positions, symbols, weights } = this;
-    this.positions = new Uint32Array(2 * positions.length);
-    this.positions.set(positions);
-    this.symbols = new Uint16Array(2 * symbols.length);
-    this.symbols.set(symbols);
+  /** @internal Makes room for that many more candidates at once, which saves copying as they come. */
+  reserve(candidates: number): void {
+    const { positions, symbols, weights, count, width } = this;
+    if (count + candidates <= positions.length) return;
+    const room = Math.max(count + candidates, 2 * count);
+    this.positions = new Uint32Array(room);
+    this.positions.set(positions.subarray(0, count));
+    this.symbols = new Uint16Array(room * width);
+    this.symbols.set(symbols.subarray(0, count * width));
     if (!weights) return;
-    this.weights = new Float64Array(2 * weights.length).fill(1);
-    this.weights.set(weights);
-  }
-}
-
-/** Most lists have a few entries, for which a view and the built-in sort cost far more than insertion. */
-function sortRange(items: Uint32Array, start: number, end: number, compare: (a: number, b: number) => number): void {
-  if (end - start > 16) {
-    items.subarray(start, end).sort(compare);
-    return;
-  }
-  for (let i = start + 1; i < end; i++) {
-    const item = items[i];
-    let j = i;
-    for (; j > start && compare(items[j - 1], item) > 0; j--) items[j] = items[j - 1];
-    items[j] = item;
+    this.weights = new Float64Array(room).fill(1);
+    this.weights.set(weights.subarray(0, count));
   }
 }
 

@@ -10,7 +10,12 @@ export interface RowShape extends Alphabet {
 /** Takes one row. `symbol` is overwritten by the next. `weight` is the text of that cell, if it has any. */
 export type RowSink = (position: number, symbol: Uint16Array, line: number, weight?: string) => void;
 
-const [LF, CR, COMMA, ZERO] = ['\n', '\r', ',', '0'].map((character) => character.charCodeAt(0));
+const LF = 0x0a;
+const CR = 0x0d;
+const COMMA = 0x2c;
+const ZERO = 0x30;
+/** V8 compiles a function that returns now and then sooner, and better, than one long loop. */
+const LINES_PER_CALL = 256;
 const HEADER = new TextEncoder().encode(CSV_HEADER);
 /** The value of a byte that is no hex digit: so large that the element fails its range check. */
 const NOT_HEX = 2 ** 16;
@@ -51,7 +56,11 @@ class Scanner {
     const { bytes, at: start } = this;
     let value = 0;
     let at = start;
-    for (; at < bytes.length && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) value = 10 * value + bytes[at] - ZERO;
+    for (const end = bytes.length; at < end; at++) {
+      const digit = bytes[at] ^ ZERO;
+      if (digit > 9) break;
+      value = 10 * value + digit;
+    }
     this.at = at;
     return at === start ? -1 : value;
   }
@@ -85,15 +94,19 @@ export function readCleanRows(bytes: Uint8Array, { field, width, length }: RowSh
   const scanner = new Scanner(bytes);
   const symbol = new Uint16Array(width);
   const digits = hexDigits(field);
-  for (let line = 1; !scanner.isDone; line++) {
-    const position = scanner.decimal();
-    if (position < 0) {
-      if (!scanner.lineEnd() && !(scanner.header() && scanner.lineEnd())) return false;
-    } else if (position >= length || !scanner.take(COMMA)) return false;
-    else if (!scanner.lineEnd()) {
-      if (!scanner.symbol(symbol, field.order, digits) || !scanner.lineEnd()) return false;
-      sink(position, symbol, line);
+  const readLines = (first: number): boolean => {
+    for (let line = first; line < first + LINES_PER_CALL && !scanner.isDone; line++) {
+      const position = scanner.decimal();
+      if (position < 0) {
+        if (!scanner.lineEnd() && !(scanner.header() && scanner.lineEnd())) return false;
+      } else if (position >= length || !scanner.take(COMMA)) return false;
+      else if (!scanner.lineEnd()) {
+        if (!scanner.symbol(symbol, field.order, digits) || !scanner.lineEnd()) return false;
+        sink(position, symbol, line);
+      }
     }
-  }
+    return true;
+  };
+  for (let line = 1; !scanner.isDone; line += LINES_PER_CALL) if (!readLines(line)) return false;
   return true;
 }

@@ -9,6 +9,7 @@ import { decimalIn } from './cells.js';
 import { type RowShape, type RowSink, readCleanRows } from './clean-lists.js';
 import { inputError, quoted, readText, requireTextInput, type TextInput } from './text-input.js';
 import { readTolerantRows } from './tolerant-lists.js';
+import { hexDigits } from './words.js';
 
 /** The tolerant reader holds the file as one string. Clean CSV has no such limit. */
 const MAX_TOLERANT_BYTES = 2 ** 28;
@@ -21,11 +22,19 @@ export interface NamedInput {
   readonly contents: TextInput;
 }
 
-/** Passes each symbol to `sink`: twice, if the fast reader gives up after it. */
-function readSymbols(file: NamedInput, shape: RowShape, sink: RowSink): void {
+function bytesIn(file: NamedInput): Uint8Array {
   const { name = UNNAMED, contents } = requireObject('a file, as { name, contents },', file);
   requireTextInput(contents, name);
-  const bytes = typeof contents === 'string' ? new TextEncoder().encode(contents) : contents;
+  return typeof contents === 'string' ? new TextEncoder().encode(contents) : contents;
+}
+
+/** Passes each symbol to `sink`: twice, if the fast reader gives up after it. */
+function readSymbols(
+  { name = UNNAMED, contents }: NamedInput,
+  bytes: Uint8Array,
+  shape: RowShape,
+  sink: RowSink,
+): void {
   if (readCleanRows(bytes, shape, sink)) return;
   const text = readText(contents, name, MAX_TOLERANT_BYTES, 'CSV in any form but the one that encode prints');
   readTolerantRows(text, name, shape, sink);
@@ -43,7 +52,10 @@ export function parseLists(code: RowShape, files: Iterable<NamedInput>): Lists {
   const builder = new ListsBuilder(requireWordShape(code).length, code.width);
   let weightFault: ListrecError | undefined;
   for (const file of requireIterable('the files', files)) {
-    readSymbols(file, code, (position, symbol, line, cell) => {
+    const bytes = bytesIn(file);
+    // This is usually a little too many, but room that is never written costs no memory.
+    builder.reserve(Math.ceil(bytes.length / (8 + code.width * hexDigits(code.field))));
+    readSymbols(file, bytes, code, (position, symbol, line, cell) => {
       const weight = cell === undefined ? undefined : decimalIn(cell);
       const isValid = weight === undefined || (weight >= 0 && weight <= MAX_WEIGHT);
       builder.add(position, symbol, isValid ? weight : undefined);
@@ -68,7 +80,8 @@ export function parseMessage(code: Code, file: NamedInput): Uint16Array {
   const dimension = requireInteger('the dimension of the code', code.dimension, 0);
   const message = new Uint16Array(dimension * width);
   const lineOf = new Uint32Array(dimension);
-  readSymbols(file, { field, width, length: dimension }, (position, symbol, line) => {
+  const bytes = bytesIn(file);
+  readSymbols(file, bytes, { field, width, length: dimension }, (position, symbol, line) => {
     if (lineOf[position] === 0) {
       message.set(symbol, position * width);
       lineOf[position] = line;

@@ -18,18 +18,25 @@ export const hexDigits = (field: Field): number => (field.order > 256 ? 4 : 2);
 
 const encoder = new TextEncoder();
 const COMMA = ','.charCodeAt(0);
-/** The two characters of each number of two digits, the first in the high byte. */
-const pairsIn = (base: number): Uint16Array =>
-  Uint16Array.from({ length: base ** 2 }, (_, value) => {
-    const digits = value.toString(base).padStart(2, '0');
-    return (digits.charCodeAt(0) << 8) | digits.charCodeAt(1);
-  });
-const DECIMAL_PAIRS = pairsIn(10);
-const HEX_PAIRS = pairsIn(16);
+/** The characters of each number of so many digits, the first in the highest byte. */
+function digitsIn(base: number, count: number): Int32Array {
+  const table = new Int32Array(base ** count);
+  const characters = encoder.encode('0123456789abcdef');
+  for (let known = 1, shift = 0; known < table.length; known *= base, shift += 8) {
+    for (let digit = base - 1; digit >= 0; digit--)
+      for (let rest = 0; rest < known; rest++) table[digit * known + rest] = table[rest] | (characters[digit] << shift);
+  }
+  return table;
+}
+const DECIMAL_QUADS = digitsIn(10, 4);
+const HEX_PAIRS = digitsIn(16, 2);
 /** About the size of a piece of text. */
 const PIECE_BYTES = 2 ** 16;
 /** Room for a position, a comma and a decimal element. */
 const NUMBERS_BYTES = 16;
+
+/** Some text. If it is bytes, the next piece overwrites them. */
+type Piece = string | Uint8Array;
 
 /** What surrounds each symbol. If `isNumbered`, its position and a comma come after `before`. */
 interface Cell {
@@ -45,17 +52,15 @@ function writeBytes(text: DataView, at: number, bytes: Uint8Array): number {
   return at + bytes.length;
 }
 
+/** For a value below 10^8. It may overwrite three bytes past its end. */
 function writeDecimal(text: DataView, at: number, value: number): number {
-  let end = at + 1;
-  for (let power = 10; power <= value; power *= 10) end++;
-  let rest = value | 0;
-  for (let i = end - 2; i >= at; i -= 2) {
-    const hundreds = (rest / 100) | 0;
-    text.setUint16(i, DECIMAL_PAIRS[rest - 100 * hundreds]);
-    rest = hundreds;
-  }
-  if ((end - at) & 1) text.setUint8(at, DECIMAL_PAIRS[rest]);
-  return end;
+  const high = (value / 10_000) | 0;
+  const first = high === 0 ? value : high;
+  const digits = 1 + +(first > 9) + +(first > 99) + +(first > 999);
+  text.setInt32(at, DECIMAL_QUADS[first] << (32 - 8 * digits));
+  if (high === 0) return at + digits;
+  text.setInt32(at + digits, DECIMAL_QUADS[value - 10_000 * high]);
+  return at + digits + 4;
 }
 
 function writeHex(
@@ -75,7 +80,7 @@ function writeHex(
 }
 
 /** The text of the symbols, in pieces: decimal for one element, else hex. */
-function* cells({ field, width }: Alphabet, elements: Uint16Array, cell: Cell): Generator<string> {
+function* cells({ field, width }: Alphabet, elements: Uint16Array, cell: Cell): Generator<Uint8Array> {
   const [before, after] = [encoder.encode(cell.before), encoder.encode(cell.after)];
   const digits = hexDigits(field);
   const cellBytes = before.length + NUMBERS_BYTES + width * digits + after.length;
@@ -95,13 +100,12 @@ function* cells({ field, width }: Alphabet, elements: Uint16Array, cell: Cell): 
     }
     return at;
   };
-  const decoder = new TextDecoder();
   for (let first = 0; first < count; first += perPiece) {
-    yield decoder.decode(new Uint8Array(text.buffer, 0, write(first, Math.min(count, first + perPiece))));
+    yield new Uint8Array(text.buffer, 0, write(first, Math.min(count, first + perPiece)));
   }
 }
 
-const rows = (alphabet: Alphabet, word: Uint16Array, prefix: string): Generator<string> =>
+const rows = (alphabet: Alphabet, word: Uint16Array, prefix: string): Generator<Uint8Array> =>
   cells(alphabet, word, { before: prefix, isNumbered: true, after: '\n' });
 
 /**
@@ -117,17 +121,18 @@ export function* wordCsv(alphabet: Alphabet, word: Uint16Array): Generator<strin
   if (!isNumbers || word.length % width !== 0)
     throw wrongType('the word', `a Uint16Array of whole symbols of width ${width}`, word);
   yield `${CSV_HEADER}\n`;
-  yield* rows(alphabet, word, '');
+  const decoder = new TextDecoder();
+  for (const piece of rows(alphabet, word, '')) yield decoder.decode(piece);
 }
 
 /** Several words as one CSV table, numbered in a first column of that name. It reads back as their lists. */
-export function* wordsCsv(alphabet: Alphabet, words: readonly Uint16Array[], column: string): Generator<string> {
+export function* wordsCsv(alphabet: Alphabet, words: readonly Uint16Array[], column: string): Generator<Piece> {
   yield `${column},${CSV_HEADER}\n`;
   for (const [index, word] of words.entries()) yield* rows(alphabet, word, `${index},`);
 }
 
 /** A word as a JSON array: numbers for symbols of one element, else hex strings. */
-export function* wordJson(alphabet: Alphabet, word: Uint16Array): Generator<string> {
+export function* wordJson(alphabet: Alphabet, word: Uint16Array): Generator<Piece> {
   const quote = alphabet.width === 1 ? '' : '"';
   const cell = { before: quote, isNumbered: false, after: quote };
   yield '[';
@@ -137,7 +142,7 @@ export function* wordJson(alphabet: Alphabet, word: Uint16Array): Generator<stri
 }
 
 /** Several words as a JSON array of arrays. */
-export function* wordsJson(alphabet: Alphabet, words: readonly Uint16Array[]): Generator<string> {
+export function* wordsJson(alphabet: Alphabet, words: readonly Uint16Array[]): Generator<Piece> {
   yield '[';
   for (const [index, word] of words.entries()) {
     if (index > 0) yield ',';

@@ -119,11 +119,19 @@ describe('messages', () => {
 });
 
 describe('what is written', () => {
+  const textOf = (pieces) => Array.from(pieces, (piece) => Buffer.from(piece).toString()).join('');
+
+  test('has every number as JavaScript prints it', () => {
+    const word = new Uint16Array(101_000).map((_, position) => position);
+    const rows = Array.from(word, (element, position) => `${position},${element}\n`);
+    expect(textOf(wordCsv({ field: Field.of(65_536), width: 1 }, word))).toBe(`position,symbol\n${rows.join('')}`);
+  });
+
   test('is decimal for one element, else 2 or 4 hex digits for each', () => {
     const word = Uint16Array.of(10, 255);
     expect([...wordCsv(NARROW, word)].join('')).toBe('position,symbol\n0,10\n1,255\n');
-    expect([...wordJson({ field: Field.of(256), width: 2 }, word)].join('')).toBe('["0aff"]');
-    expect([...wordJson(WIDE, word)].join('')).toBe('["000a00ff"]');
+    expect(textOf(wordJson({ field: Field.of(256), width: 2 }, word))).toBe('["0aff"]');
+    expect(textOf(wordJson(WIDE, word))).toBe('["000a00ff"]');
   });
 
   test('reads back by the fast path, and the same by the tolerant one', () => {
@@ -132,7 +140,7 @@ describe('what is written', () => {
       const word = new Random(seed).elements(9 * width, order);
       const text = [...wordCsv(shape, word)].join('');
       expect(readCleanRows(Buffer.from(text), shape, () => {})).toBe(true);
-      for (const contents of [text, [...wordsCsv(shape, [word], 'codeword')].join('')]) {
+      for (const contents of [text, textOf(wordsCsv(shape, [word], 'codeword'))]) {
         expect(parseMessage(shape, { name: 'word', contents })).toEqual(word);
       }
     };

@@ -1,4 +1,4 @@
-import { type VertexBlock, tableBytes } from './vertex-block.js';
+import { tableBytes, type VertexBlock } from './vertex-block.js';
 import type { WasmInstance } from './wasm.js';
 
 /** The size of a table. No vertex is solved that needs more than `scratchBytes`. */

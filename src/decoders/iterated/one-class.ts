@@ -178,7 +178,8 @@ function settle(code: TannerCode, lists: Lists, table: RecordTable, solver: Bloc
 /** Returns whether this has settled the search. `run.statistics` must have the measures of the lists. */
 export function recoverAsOneClass(code: TannerCode, lists: Lists, run: DecoderRun): boolean {
   const { longestList } = run.statistics;
-  const fitsRecords = longestList < TIED && longestList * code.length * code.width <= MAX_PADDING * lists.symbols.length;
+  const fitsRecords =
+    longestList < TIED && longestList * code.length * code.width <= MAX_PADDING * lists.symbols.length;
   const solver = longestList > 1 && fitsRecords ? BlockSolver.of(code.inner, code.width, run) : undefined;
   return solver?.withRecords(code.length, longestList, (table) => settle(code, lists, table, solver, run)) ?? false;
 }
