@@ -1,12 +1,12 @@
-// Time, seeks and memory against size. SIZES_GIB names the sizes; each needs that much free disk, and 6 GiB more.
+// Time, seeks and memory against size. SIZES_GIB names the sizes; each needs three times that much free disk.
 import { spawnSync } from 'node:child_process';
-import { statSync, truncateSync, writeFileSync } from 'node:fs';
+import { copyFileSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { linePlot } from '../../dist/simulate/plot.js';
 import { writeRandom } from '../damage.js';
 import { docsPath, publish, table } from '../support.js';
-import { inTemporaryFolder, listrec, measure } from '../tools.js';
+import { inTemporaryFolder, listrec, measure, removeAllBut } from '../tools.js';
 
 const SEEK_COUNTER = fileURLToPath(new URL('../count-seeks.cjs', import.meta.url));
 const sizes = (process.env.SIZES_GIB ?? '0.4,4').split(',').map(Number);
@@ -25,10 +25,24 @@ function run(folder, gibibytes) {
   truncateSync(join(folder, 'data'), bytes);
   const original = digest();
   const protect = timed(listrec.create());
-  writeRandom(join(folder, 'data'), Math.floor(0.955 * bytes), Math.floor(0.04 * bytes), 2);
-  const repair = timed(listrec.repair());
-  if (repair.status !== 0 || digest() !== original) throw new Error(`the repair of ${gibibytes} GiB failed`);
-  return { gibibytes, protect, repair };
+  const burstIn = (name, start, seed) =>
+    writeRandom(join(folder, name), Math.floor(start * bytes), Math.floor(0.04 * bytes), seed);
+  const repaired = (...copies) => {
+    const result = timed(listrec.repair(copies));
+    if (result.status !== 0 || digest() !== original) throw new Error(`a repair of ${gibibytes} GiB failed`);
+    removeAllBut(folder, (name) => name === 'data' || listrec.isSidecar(name));
+    return result;
+  };
+  burstIn('data', 0.955, 2);
+  const repair = repaired();
+  copyFileSync(join(folder, 'data'), join(folder, 'copy'));
+  burstIn('data', 0.955, 3);
+  burstIn('copy', 0.935, 4);
+  const twoCopies = repaired('copy');
+  spawnSync('sh', ['-c', '(echo; cat data) > moved'], { cwd: folder });
+  renameSync(join(folder, 'moved'), join(folder, 'data'));
+  burstIn('data', 0.955, 5);
+  return { gibibytes, protect, repair, twoCopies, moved: repaired() };
 }
 
 const results = [];
@@ -39,11 +53,19 @@ const cells = ({ seconds, seeks, peakMiB }, gibibytes) => [
   Math.round(seeks / gibibytes).toLocaleString('en-US'),
   peakMiB ? `${Math.round(peakMiB)} MiB` : '',
 ];
-const rows = results.map(({ gibibytes, protect, repair }) => [
-  `${gibibytes} GiB`,
-  ...cells(protect, gibibytes),
-  ...cells(repair, gibibytes),
-]);
+const WORKS = {
+  protect: 'Protect at 5%',
+  repair: 'Repair a 4% burst',
+  twoCopies: 'Repair two copies, whose 4% bursts overlap by half',
+  moved: 'Repair a 4% burst, with every byte moved by one',
+};
+const rows = results.flatMap((result) =>
+  Object.entries(WORKS).map(([work, name]) => [
+    `${result.gibibytes} GiB`,
+    name,
+    ...cells(result[work], result.gibibytes),
+  ]),
+);
 const series = ['protect', 'repair'].map((name) => ({
   name,
   points: results.map((result) => ({ x: result.gibibytes, y: result[name].seconds })),
@@ -53,13 +75,5 @@ writeFileSync(
   docsPath('plots/file-scale.svg'),
   await linePlot({ title: 'Protecting at 5%, and repairing a 4% burst', ...axes, series }),
 );
-const header = [
-  'Size',
-  'Protect, per GiB',
-  'Seeks per GiB',
-  'Peak memory',
-  'Repair a 4% burst, per GiB',
-  'Seeks per GiB',
-  'Peak memory',
-];
+const header = ['Size', 'Work', 'Time per GiB', 'Seeks per GiB', 'Peak memory'];
 publish('benchmarks.md', 'file-scale', `${table(header, rows)}\n\n![Time against file size](plots/file-scale.svg)`);

@@ -43,6 +43,19 @@ describe.each([2, 4, 8, 16, 64, 512])('with blocks of %i bytes', (blockBytes) =>
     );
     expect(stripe.syndromes).toEqual(expected);
   });
+
+  test('syndromes added row by row equal those by Horner', () => {
+    stripe.bytes.set(randomBytes(stripe.bytes.length, 3));
+    stripe.computeSyndromes();
+    const expected = stripe.syndromes.slice();
+    const span = { start: 9 * blockBytes, end: 200 * blockBytes };
+    const taken = stripe.bytes.slice(span.start, span.end);
+    stripe.bytes.fill(0, span.start, span.end);
+    stripe.computeSyndromes();
+    stripe.bytes.set(taken, span.start);
+    stripe.computeSyndromesFrom(stripe.syndromes.slice(), [span]);
+    expect(stripe.syndromes).toEqual(expected);
+  });
 });
 
 describe.each([2, 4, 16])('the lane solver equals the reference with blocks of %i bytes', (blockBytes) => {

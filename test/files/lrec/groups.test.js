@@ -67,9 +67,10 @@ describe('five stripes of two windows each, the last of them short or empty', ()
   const { sidecar } = protectWith(undefined);
 
   /** Returns the kinds of phase that had work, and what the repair found. */
-  function repairWith(copy, stored = sidecar) {
+  function repairWith(copy, stored = sidecar, others = [], diskThreads = 1) {
     const output = new MemoryFile(new Uint8Array(data.length));
-    const storage = { copies: [copy], sidecars: [new MemoryFile(stored)], output, diskThreads: 1, kept: new Map() };
+    const copies = [copy, ...others];
+    const storage = { copies, sidecars: [new MemoryFile(stored)], output, diskThreads, kept: new Map() };
     const steps = new Repair(openSidecar(storage.sidecars), storage).diagnose('damaged');
     const phases = [];
     const next = (results) => {
@@ -111,6 +112,25 @@ describe('five stripes of two windows each, the last of them short or empty', ()
     const { phases, findings } = repairWith(copy, wrongBytes(sidecar, 1e-4));
     expect(phases).not.toContain('decode');
     expect(findings.wrongBytes).toEqual([140 * KiB]);
+  });
+
+  test('so are bursts in three copies, each beyond the parity, with the wrong bytes of each counted', () => {
+    const bursts = [
+      [2 * MiB + 7, 3 * MiB],
+      [4 * MiB + 900 * KiB, 6 * MiB + 1],
+      [MiB, 17 * MiB],
+    ];
+    const [copy, ...others] = bursts.map((burst) => new WatchedFile(spoiled(...burst)));
+    const { phases, findings } = repairWith(copy, sidecar, others);
+    expect(phases).not.toContain('decode');
+    expect(findings.wrongBytes).toEqual(bursts.map(([, length]) => length));
+  });
+
+  test('so is data that has moved', () => {
+    const copy = new WatchedFile(Buffer.concat([Buffer.alloc(1001, 7), spoiled(9 * MiB, 100 * KiB)]));
+    const { phases, findings } = repairWith(copy);
+    expect(phases).toContain('sift');
+    expect(findings).toEqual(repairWith(copy, sidecar, [], 0).findings);
   });
 
   test('noise all over is left to the decoder of whole stripes', () => {
