@@ -30,9 +30,16 @@ function tabulateProducts(table: usize, factor: u32): void {
   }
 }
 
-export function setField(expTable: usize, logTable: usize, order: u32): void {
-  memory.copy(EXP, expTable, 4 * order);
-  memory.copy(LOG, logTable, 2 * order);
+export function expTable(): usize {
+  return EXP;
+}
+
+export function logTable(): usize {
+  return LOG;
+}
+
+/** Completes the tables, once the caller has filled those two. */
+export function tabulateNibbles(): void {
   // Products are linear in the factor, so only single bits need multiplying.
   for (let bit: u32 = 0; bit < 16; bit++) {
     const first = NIBBLE_PRODUCTS + 128 * 256 * (bit >> 3);

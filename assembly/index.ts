@@ -6,7 +6,7 @@ export { addConjugateProducts } from './conjugate-product';
 export { crc32, crc32Units } from './crc';
 export { addMissing, setBuckets } from './doubts';
 export { factorColumns } from './factor';
-export { setField } from './field';
+export { expTable, logTable, tabulateNibbles } from './field';
 export { addTwisted, addWindow, hornerSyndrome, setRowGaps } from './horner';
 export { decodeLane } from './lane/decode';
 export { setLaneCode, setLaneWord } from './lane/state';

@@ -1,6 +1,5 @@
 import { chmodSync, copyFileSync, linkSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { Stock } from '../../src/files/lrec/stock.js';
 import { protect } from '../../src/index.js';
 import { protectPath, repairPath, unpatchPath, updatePath, verifyPath } from '../../src/node/index.js';
 import { album, LATER, LONG_AGO, PHOTOS } from '../support/album.js';
@@ -214,9 +213,7 @@ test('a fault at any call of a patch loses nothing, claims nothing, and is made 
     await unpatchPath(box.path('a'), box.path('a.lrec-undo'), { output: box.path('before') });
     expect(box.holds('before', damaged), where).toBe(true);
   };
-  // Starting an engine for each of several hundred repairs would take most of the time.
-  const stock = new Stock();
-  const work = () => stock.lendTo((kept) => repairPath(box.path('a'), { patch: true, kept }));
+  const work = () => repairPath(box.path('a'), { patch: true });
   const afterFailure = async (where) => expectDone(await work(), where);
   const { failed, succeeded } = await sweepFaults({ folder: box.folder, prepare, work, expectDone, afterFailure });
   expect(Math.min(failed, succeeded)).toBeGreaterThan(0);

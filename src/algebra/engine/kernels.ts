@@ -27,7 +27,9 @@ export interface Kernels {
   addMissing(offset: number, bytes: number): void;
   vote(word: Address, offset: number, copies: Address, count: number, bytes: number): void;
 
-  setField(exp: Address, log: Address, order: number): void;
+  expTable(): Address;
+  logTable(): Address;
+  tabulateNibbles(): void;
   runProgram(rows: Address, rowBytes: number, program: Address, count: number): void;
   addMatrixProduct(
     targets: Address,

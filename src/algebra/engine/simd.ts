@@ -28,7 +28,10 @@ export class SimdEngine implements Engine {
   ) {
     this.modulus = field.modulus as number;
     this.wasm = new WasmInstance(capacityBytes);
-    this.wasm.run([], [field.exp, field.log], (exp, log) => this.wasm.kernels.setField(exp, log, field.order));
+    const { kernels, buffer } = this.wasm;
+    new Uint16Array(buffer, kernels.expTable()).set(field.exp);
+    new Uint16Array(buffer, kernels.logTable()).set(field.log);
+    kernels.tabulateNibbles();
   }
 
   allocate(bytes: number): Uint8Array {

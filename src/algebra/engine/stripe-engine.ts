@@ -28,7 +28,7 @@ export const MAX_COPIES = 64;
 export class StripeEngine extends SimdEngine {
   private readonly addresses: Uint32Array;
 
-  constructor(capacityBytes: number) {
+  constructor(readonly capacityBytes: number) {
     super(Field.of(65_536, HORNER_MODULUS), capacityBytes);
     this.addresses = this.allocateUint32(MAX_COPIES);
   }
@@ -42,6 +42,12 @@ export class StripeEngine extends SimdEngine {
   allocateUint16(count: number): Uint16Array {
     const { buffer, byteOffset } = this.allocate(2 * count);
     return new Uint16Array(buffer, byteOffset, count);
+  }
+
+  /** For a large array of which little is used, since clearing a used engine's memory would touch all of it. */
+  allocateUncleared(count: number): Uint32Array {
+    const { buffer, byteOffset } = this.wasm.allocate(4 * count, false);
+    return new Uint32Array(buffer, byteOffset, count);
   }
 
   allocateUint32(count: number): Uint32Array {

@@ -53,8 +53,8 @@ export class WasmInstance {
     return this.memory.buffer;
   }
 
-  allocate(bytes: number): Uint8Array {
-    const usedBytes = Math.max(0, this.untouched - this.top);
+  allocate(bytes: number, clears = true): Uint8Array {
+    const usedBytes = clears ? Math.max(0, this.untouched - this.top) : 0;
     const address = this.reserve(bytes);
     this.hasLentViews = true;
     return new Uint8Array(this.memory.buffer, address, bytes).fill(0, 0, usedBytes);

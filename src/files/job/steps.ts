@@ -1,5 +1,6 @@
 // Long work on files is written as a generator of phases, so that the same code runs on threads in
 // Node.js and in a plain loop in a browser.
+import { endJob } from './engines.js';
 import type { Storage } from './storage.js';
 
 /** A stage of a job, as plain data that can be sent to another thread. */
@@ -81,5 +82,6 @@ export function runHere<Result>(steps: Steps<Result>, storage: Storage): Result 
     }
     next = steps.next(results);
   }
+  endJob(storage);
   return next.value;
 }

@@ -36,7 +36,7 @@ export interface Storage {
   readonly output?: Output;
   /** How many threads run the job, if its files are on a disk, where the order of reads matters. */
   readonly diskThreads?: number;
-  /** What is costly to build, kept from one phase of the job to the next on this thread. */
+  /** What is costly to build, kept from one phase of the job to the next on this thread, until `endJob`. */
   kept?: Map<object, unknown>;
 }
 

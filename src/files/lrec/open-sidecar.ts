@@ -2,6 +2,7 @@ import { sha256 } from '#sha256';
 import { equalBytes, toHex } from '../../base/bytes.js';
 import { ListrecError } from '../../base/errors.js';
 import { formatBytes } from '../../base/text.js';
+import { endJob } from '../job/engines.js';
 import type { Source } from '../job/storage.js';
 import { type Catalog, decodeCatalog, endOf } from './format/catalog.js';
 import { HEADER_BYTES, isValidGeometry, VERSION } from './format/geometry.js';
@@ -17,7 +18,6 @@ import {
 } from './format/header.js';
 import { Layout } from './format/layout.js';
 import type { SidecarCopy } from './frames.js';
-import type { Loan } from './stock.js';
 import { METADATA, Workbench } from './workbench.js';
 
 const SCAN_BYTES = 2 ** 20;
@@ -118,9 +118,10 @@ function shiftsOf(sightings: readonly Sighting[], header: Uint8Array, layout: La
 export const sidecarCopies = (sources: readonly Source[], shifts: OpenSidecar['shifts']): SidecarCopy[] =>
   sources.flatMap((source, i) => (shifts[i] ? { source, shifts: shifts[i] } : []));
 
-function readCatalog({ geometry, catalogDigest }: Header, copies: readonly SidecarCopy[], loan?: Loan): Catalog {
+function readCatalog({ geometry, catalogDigest }: Header, copies: readonly SidecarCopy[]): Catalog {
   const { catalogBytes, catalogParts, stripes, streamBytes } = geometry;
-  const bench = new Workbench(geometry, copies.length, loan, METADATA);
+  const job = {};
+  const bench = new Workbench(geometry, copies.length, job, METADATA);
   const lost = () =>
     unusable("the sidecar's list of files is damaged beyond repair; another copy of the sidecar may help");
   const bytes = new Uint8Array(catalogBytes);
@@ -131,6 +132,7 @@ function readCatalog({ geometry, catalogDigest }: Header, copies: readonly Sidec
     const target = bytes.subarray(index * partBytes, (index + 1) * partBytes);
     target.set(part.subarray(0, target.length));
   }
+  endJob(job);
   if (!equalBytes(sha256(bytes).subarray(0, CATALOG_DIGEST_BYTES), catalogDigest)) throw lost();
   const catalog = decodeCatalog(bytes, stripes, geometry.version);
   // An update that removes the last files leaves the stream as long as it was.
@@ -141,7 +143,7 @@ function readCatalog({ geometry, catalogDigest }: Header, copies: readonly Sidec
 }
 
 /** Reads one or several copies of a sidecar, any of them damaged, cut or shifted. Nothing in them is trusted. */
-export function openSidecar(sources: readonly Source[], loan?: Loan): OpenSidecar {
+export function openSidecar(sources: readonly Source[]): OpenSidecar {
   const sightings = sources.map(findHeaders);
   const headerBytes = agreedHeader(sightings);
   const header = decodeHeader(headerBytes);
@@ -155,5 +157,5 @@ export function openSidecar(sources: readonly Source[], loan?: Loan): OpenSideca
   const shifts = sightings.map((own) => shiftsOf(own, headerBytes, layout));
   const copies = sidecarCopies(sources, shifts);
   if (copies.length === 0) throw unusable("the sidecar's headers are damaged beyond repair");
-  return { header, catalog: readCatalog(header, copies, loan), shifts };
+  return { header, catalog: readCatalog(header, copies), shifts };
 }

@@ -15,7 +15,7 @@ import { StripeSample } from './phases/samples.js';
 import { type ScanRequest, scan } from './phases/scan.js';
 import { decodeStripes } from './phases/sift.js';
 import { searchFor } from './search.js';
-import { Workbench } from './workbench.js';
+import { type CodeTables, codeTablesOf } from './stripe/code-tables.js';
 
 /** What a repair with a sidecar found out. All but `damaged` and `lost` describe its best attempt. */
 export interface Diagnosis extends Findings {
@@ -54,6 +54,7 @@ function better(earlier: Attempt | undefined, later: Attempt): Attempt {
 export class Repair {
   private readonly stream: Stream;
   private readonly everyFile: readonly number[];
+  private builtTables?: CodeTables;
 
   constructor(
     private readonly sidecar: OpenSidecar,
@@ -97,7 +98,7 @@ export class Repair {
     const hasBadPiece = () => new StripeSample(stream, storage, this.sidecar.shifts).hasBadPiece(storage.copies[0]);
     if (writing !== 'none' && isLargeFile && hasBadPiece()) {
       // Writes to one file wait for each other, so a thread is free to build the code.
-      yield* this.scan({ from: AS_THEY_LIE, copy: everyFile }, () => Workbench.for(stream.geometry, storage).tables());
+      yield* this.scan({ from: AS_THEY_LIE, copy: everyFile }, () => this.tables());
       return { damaged: everyFile };
     }
     const digests = yield* this.scan({ from: AS_THEY_LIE, hash: everyFile, copy: writing === 'all' ? asked : [] });
@@ -139,7 +140,7 @@ export class Repair {
         progress: [0.4, 0.8],
         ...jobOf(stream),
         tasks: stripes.length,
-        tables: unmatched.length > 0 ? Workbench.for(geometry, storage).tables() : undefined,
+        tables: unmatched.length > 0 ? this.tables() : undefined,
         stripes,
         stripeDigests,
         arrangement,
@@ -177,6 +178,11 @@ export class Repair {
   private scan(request: ScanRequest, meanwhile?: () => void): Steps<Uint8Array> {
     if (request.copy?.length) this.storage.output?.reserve?.(request.copy);
     return scan(this.stream, request, meanwhile);
+  }
+
+  private tables(): CodeTables {
+    this.builtTables ??= codeTablesOf(this.stream.geometry.data);
+    return this.builtTables;
   }
 
   private matches(digests: Uint8Array, file: number): boolean {

@@ -39,5 +39,5 @@ export const searchFor = (
     spareBytes: totalParityBytes(stream.geometry),
     wanted: () => wantedBy(sidecar, stream, storage),
     recognise: recogniser(stream, sidecar.catalog.fileDigests),
-    pin: pinnerFor(sidecar, stream, storage),
+    pin: pinnerFor(sidecar, stream),
   });

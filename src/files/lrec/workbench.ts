@@ -1,11 +1,10 @@
-import { StripeEngine } from '../../algebra/engine/stripe-engine.js';
+import type { StripeEngine } from '../../algebra/engine/stripe-engine.js';
 import { bytesOf } from '../../base/bytes.js';
+import { engineOfJob } from '../job/engines.js';
 import type { Sink, Storage } from '../job/storage.js';
 import type { Geometry } from './format/geometry.js';
 import { Layout, type Share } from './format/layout.js';
 import { Frames, type SidecarCopy } from './frames.js';
-import { type Loan, loanOf } from './stock.js';
-import type { CodeTables } from './stripe/code-tables.js';
 import type { RegionLimits } from './stripe/gather.js';
 import { StripeSolver } from './stripe/solver.js';
 
@@ -24,9 +23,7 @@ export class Workbench {
     const copyCount = Math.max(storage.copies.length, storage.sidecars.length);
     storage.kept ??= new Map();
     const kept = storage.kept.get(Workbench) as Workbench | undefined;
-    const bench = kept?.suits(geometry, copyCount, kinds)
-      ? kept
-      : new Workbench(geometry, copyCount, loanOf(storage), kinds);
+    const bench = kept?.suits(geometry, copyCount, kinds) ? kept : new Workbench(geometry, copyCount, storage, kinds);
     storage.kept.set(Workbench, bench);
     return bench;
   }
@@ -41,7 +38,7 @@ export class Workbench {
   constructor(
     readonly geometry: Geometry,
     copyCount: number,
-    private readonly loan?: Loan,
+    job: Pick<Storage, 'kept'>,
     private readonly kinds = ALL_CODES,
   ) {
     this.layout = new Layout(geometry);
@@ -49,7 +46,7 @@ export class Workbench {
     const solverBytes = kinds.reduce((sum, kind) => sum + StripeSolver.bytesFor(geometry[kind], this.limits), 0);
     const sectorsInPiece = geometry.pieceBytes / geometry.sectorBytes;
     const bytes = solverBytes + Frames.bytesFor(this.layout) + 4 * sectorsInPiece;
-    this.engine = loan?.engine(bytes) ?? new StripeEngine(bytes);
+    this.engine = engineOfJob(job, bytes);
     this.pieceChecksums = this.engine.allocateUint32(sectorsInPiece);
     this.frames = new Frames(this.engine, this.layout);
   }
@@ -62,13 +59,6 @@ export class Workbench {
   solver(kind: CodeKind): StripeSolver {
     this.solvers[kind] ??= new StripeSolver(this.engine, this.geometry[kind], this.limits);
     return this.solvers[kind];
-  }
-
-  /** The tables of a code, for other threads. Views of the engine's memory are copied, or all of it would be sent along. */
-  tables(kind: CodeKind = 'data'): CodeTables {
-    if (this.loan) return this.loan.tables(this.geometry[kind]);
-    const { ends, encoder, rowOfEdge, edgeOfRow, rowAt, rowEnds } = this.solver(kind).stripe.code;
-    return { ends, encoder, rowOfEdge, edgeOfRow, rowAt: rowAt.slice(), rowEnds: rowEnds.slice() };
   }
 
   writeMetadata(sink: Sink, share: Metadata, bytes: Uint8Array): void {
@@ -108,7 +98,6 @@ export class Workbench {
 
   private encodeMetadata({ kind }: Metadata, bytes: Uint8Array): Uint8Array {
     const { stripe } = this.solver(kind);
-    if (this.loan) stripe.useTables(this.loan.tables(stripe.shape));
     stripe.data.fill(0, bytes.length).set(bytes);
     stripe.encode();
     return stripe.bytes;

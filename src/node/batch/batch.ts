@@ -1,6 +1,5 @@
 // One command over many paths, in one process. A failure is that path's outcome, and stops no other.
 import { ListrecError, requireInteger, shown } from '../../base/errors.js';
-import { Stock } from '../../files/lrec/stock.js';
 import { ioError } from '../disk/errors.js';
 import type { RunOptions } from '../threads/runner.js';
 
@@ -41,7 +40,6 @@ export async function runBatch<Result>(
   { threads, signal, onProgress }: RunOptions,
 ): Promise<Outcome<Result>[]> {
   if (threads !== undefined) requireInteger('threads', threads, 1);
-  const stock = new Stock();
   const outcomes: Outcome<Result>[] = [];
   let done = 0;
   const settle = async (index: number) => {
@@ -53,10 +51,7 @@ export async function runBatch<Result>(
       onProgress?.(Math.min(1, done / items.length));
     };
     try {
-      outcomes[index] = {
-        path,
-        result: await stock.lendTo((kept) => run({ threads, signal, kept, onProgress: advance })),
-      };
+      outcomes[index] = { path, result: await run({ threads, signal, onProgress: advance }) };
     } catch (error) {
       outcomes[index] = { path, error: ioError(`read ${path}`, error) as Error };
     }

@@ -2,7 +2,6 @@
 import { ListrecError } from '../../base/errors.js';
 import type { Contents } from '../../files/job/checks.js';
 import { sidecarChecks } from '../../files/lrec/checks.js';
-import type { Loan } from '../../files/lrec/stock.js';
 import type { FoundFile } from '../disk/found-file.js';
 import { defaultSidecarPath } from '../disk/own-names.js';
 import { realPath } from '../disk/paths.js';
@@ -38,18 +37,17 @@ export function openChecks(
   path: string,
   sidecars: readonly string[],
   copies: readonly string[] = [],
-  loan?: Loan,
   volumeFinder?: VolumeFinder,
 ): FoundChecks {
   if (sidecars.some(isParFile)) return openPar2Set(sidecars, path, copies, volumeFinder);
   if (sidecars.length === 0 && !hasOwnSidecar(path) && isParFile(path))
     return openPar2Set([path], undefined, copies, volumeFinder);
   if (sidecars.length === 0 && standsForItsData(path)) {
-    const found = openChecks(path, [path], [], loan);
+    const found = openChecks(path, [path]);
     return { ...found, path: dataPathOf(path, found.checks.contents) };
   }
   const set = sidecars.length === 0 && !hasOwnSidecar(path) ? openPar2SetNamedAfter(path, copies) : undefined;
   if (set) return set;
   const { names, files } = findSidecars(path, sidecars);
-  return { checks: sidecarChecks(readSidecar(names, files, loan)), files, name: names[0], path };
+  return { checks: sidecarChecks(readSidecar(names, files)), files, name: names[0], path };
 }

@@ -3,7 +3,6 @@ import { ListrecError } from '../../base/errors.js';
 import type { Checks } from '../../files/job/checks.js';
 import type { Source } from '../../files/job/storage.js';
 import { type OpenSidecar, openSidecar } from '../../files/lrec/open-sidecar.js';
-import type { Loan } from '../../files/lrec/stock.js';
 import { readHead } from '../disk/descriptors.js';
 import { ioError } from '../disk/errors.js';
 import { fileSetOf, READING } from '../disk/file-set.js';
@@ -51,5 +50,5 @@ export function whyUnreadable(path: string, name: string): unknown {
 }
 
 /** Opens the copies of one sidecar. */
-export const readSidecar = (names: readonly string[], files: readonly FoundFile[], loan?: Loan): OpenSidecar =>
-  readChecks(names, files, (sources) => openSidecar(sources, loan));
+export const readSidecar = (names: readonly string[], files: readonly FoundFile[]): OpenSidecar =>
+  readChecks(names, files, openSidecar);

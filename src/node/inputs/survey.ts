@@ -2,7 +2,6 @@
 import { MAX_COPIES } from '../../algebra/engine/stripe-engine.js';
 import { requireInteger } from '../../base/errors.js';
 import type { Checks, Contents } from '../../files/job/checks.js';
-import { loanOf } from '../../files/lrec/stock.js';
 import { fileSetOf } from '../disk/file-set.js';
 import type { FoundFile } from '../disk/found-file.js';
 import type { OutputPlan } from '../disk/output.js';
@@ -46,10 +45,10 @@ export class Survey {
   readonly readPaths: readonly string[];
 
   /** @internal */
-  constructor(named: string, { copies = [], sidecars = [], maps = {}, kept, volumeFinder }: VerifyPathOptions) {
+  constructor(named: string, { copies = [], sidecars = [], maps = {}, volumeFinder }: VerifyPathOptions) {
     requireInteger('the number of copies of the sidecar', Math.max(1, sidecars.length), 1, MAX_COPIES);
     const others = copies.map((copy) => requireTree(copy));
-    const { checks, files, name, path } = openChecks(named, sidecars, copies, loanOf({ kept }), volumeFinder);
+    const { checks, files, name, path } = openChecks(named, sidecars, copies, volumeFinder);
     const { contents } = checks;
     const tree = findTree(path, contents.exclude);
     if (tree) requireSameKind(tree, path, contents, name);

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { requireInteger } from '../../base/errors.js';
+import { endJob } from '../../files/job/engines.js';
 import type { Step, Steps } from '../../files/job/steps.js';
 import type { DiskStorage } from '../disk/storage.js';
 import { TaskThread } from '../task-thread.js';
@@ -16,8 +17,6 @@ export interface RunOptions {
   readonly signal?: AbortSignal;
   /** Called now and then with an estimate of the share done, from 0 to 1. */
   readonly onProgress?: (share: number) => void;
-  /** @internal What the job starts with on this thread, such as a batch's loan. */
-  readonly kept?: Map<object, unknown>;
 }
 
 export interface Workload {
@@ -29,7 +28,7 @@ export interface Workload {
 /** Runs the phases of jobs on this thread and, where it pays, on workers beside it. */
 export class Runner {
   private readonly workers: TaskThread[];
-  private readonly kept: Map<object, unknown>;
+  private readonly kept = new Map<object, unknown>();
   private progress = 0;
 
   /** Lends a runner to `work`, and stops its threads afterwards. */
@@ -45,6 +44,7 @@ export class Runner {
       runner.report(1);
       return result;
     } finally {
+      endJob({ kept: runner.kept });
       await Promise.all(runner.workers.map((worker) => worker.stop()));
     }
   }
@@ -54,8 +54,7 @@ export class Runner {
     private readonly options: RunOptions,
     { bytes, affordableThreads }: Workload,
   ) {
-    const { threads = affordableThreads, kept = new Map() } = options;
-    this.kept = kept;
+    const { threads = affordableThreads } = options;
     const usefulThreads = Math.ceil(bytes / MIN_BYTES_PER_THREAD);
     const count = Math.min(
       requireInteger('threads', threads, 1),

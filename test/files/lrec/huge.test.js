@@ -6,7 +6,7 @@ import { Stream } from '../../../src/files/lrec/format/stream.js';
 import { openDecode } from '../../../src/files/lrec/phases/decode.js';
 import { openEncode } from '../../../src/files/lrec/phases/encode.js';
 import { geometryFor, listingOf } from '../../../src/files/lrec/sizing.js';
-import { buildCodeTables } from '../../../src/files/lrec/stripe/code-tables.js';
+import { codeTablesOf } from '../../../src/files/lrec/stripe/code-tables.js';
 import { fileSetOf } from '../../../src/node/disk/file-set.js';
 import { DiskStorage } from '../../../src/node/disk/storage.js';
 import { sandbox } from '../../support/cli.js';
@@ -32,7 +32,7 @@ test('a stripe of a 100 GiB file survives a 4% burst, with both file and sidecar
     sizes: Float64Array.of(SIZE),
     starts: Float64Array.of(0),
     tasks: 1,
-    tables: buildCodeTables(geometry.data),
+    tables: codeTablesOf(geometry.data),
   };
   const stripe = geometry.stripes - 1;
   const { path } = sandbox();

@@ -4,7 +4,7 @@ import type { Sink, Source, Storage } from '../../job/storage.js';
 import { outputOf } from '../../job/storage.js';
 import { stripeBytes } from '../format/geometry.js';
 import { type Fragment, Stream } from '../format/stream.js';
-import type { CodeTables } from '../stripe/code-tables.js';
+import { type CodeTables, codeTablesOf } from '../stripe/code-tables.js';
 import { type Grouping, groupStripes } from '../stripe/groups.js';
 import { StripeSweep } from '../stripe/sweep.js';
 import { Workbench } from '../workbench.js';
@@ -110,8 +110,8 @@ export function openEncodeGroups(phase: EncodeGroupsPhase, storage: Storage): (t
 /** Writes every stripe's checksums and parity, and returns the digests of all fragments. */
 export function* encodeStripes(stream: Stream, storage: Storage): Steps<Uint8Array> {
   const { geometry } = stream;
-  const [bench, digests] = [Workbench.for(geometry, storage), stream.newDigests()];
-  const codes = { tables: bench.tables(), checksumTables: bench.tables('checksums') };
+  const digests = stream.newDigests();
+  const codes = { tables: codeTablesOf(geometry.data), checksumTables: codeTablesOf(geometry.checksums) };
   const job = { ...jobOf(stream), progress: [0, 1] as const, ...codes, digests };
   const grouping = storage.diskThreads ? groupStripes(stream, storage.diskThreads, 1) : undefined;
   if (grouping && grouping.groups.length < geometry.stripes)

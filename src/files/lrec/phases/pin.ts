@@ -10,7 +10,7 @@ import { perform } from '../../job/steps.js';
 import type { Storage } from '../../job/storage.js';
 import { Stream } from '../format/stream.js';
 import { type OpenSidecar, sidecarCopies } from '../open-sidecar.js';
-import type { CodeTables } from '../stripe/code-tables.js';
+import { type CodeTables, codeTablesOf } from '../stripe/code-tables.js';
 import { Observations, TRUSTING } from '../stripe/hypotheses.js';
 import { Pinner } from '../stripe/pinning.js';
 import { Workbench } from '../workbench.js';
@@ -68,7 +68,7 @@ export function openPin(phase: PinPhase, storage: Storage): (task: number) => { 
   };
 }
 
-export function pinnerFor({ shifts }: OpenSidecar, stream: Stream, storage: Storage): Pin {
+export function pinnerFor({ shifts }: OpenSidecar, stream: Stream): Pin {
   const { geometry } = stream;
   const { pieceBytes, stripes } = geometry;
   const partsOf = (zone: Zone): ZonePart[] => {
@@ -82,7 +82,7 @@ export function pinnerFor({ shifts }: OpenSidecar, stream: Stream, storage: Stor
   };
   return function* (arrangement, zones, rates) {
     const parts = [...groupBy(zones.flatMap(partsOf), ({ piece }) => piece % stripes).values()];
-    const tables = Workbench.for(geometry, storage).tables();
+    const tables = codeTablesOf(geometry.data);
     const job = { ...jobOf(stream), tables, shifts, arrangement, rates, parts };
     const results = yield* perform(openPin, { kind: 'pin', tasks: parts.length, progress: [0.5, 0.7], ...job });
     return results.flatMap((result) => result?.pins ?? []);

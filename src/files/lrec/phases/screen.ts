@@ -1,12 +1,11 @@
 // The quick check: every sector's CRC-32, and no hash. A sidecar has the checksums by stripes, the data
 // is best read from front to back, and a terabyte's checksums do not fit in memory. So they are
 // boiled down to one sum for each stretch of the stream, which any one wrong checksum changes.
-import { StripeEngine } from '../../../algebra/engine/stripe-engine.js';
+import { engineOfJob } from '../../job/engines.js';
 import { perform, type Steps } from '../../job/steps.js';
 import type { Storage } from '../../job/storage.js';
 import { Stream, streamOf } from '../format/stream.js';
 import { type OpenSidecar, sidecarCopies } from '../open-sidecar.js';
-import { loanOf } from '../stock.js';
 import { METADATA, Workbench } from '../workbench.js';
 import { type Job, jobOf, readPiece } from './job.js';
 
@@ -60,7 +59,7 @@ export function openScreenData(phase: ScreenDataPhase, storage: Storage): (task:
   const { sectorBytes, pieceBytes, streamBytes } = phase.geometry;
   const stream = new Stream(phase);
   const windowBytes = Math.max(WINDOW_BYTES, pieceBytes);
-  const engine = loanOf(storage)?.engine(2 * windowBytes) ?? new StripeEngine(2 * windowBytes);
+  const engine = engineOfJob(storage, 2 * windowBytes);
   const [window, checksums] = [engine.allocate(windowBytes), engine.allocateUint32(windowBytes / sectorBytes)];
   return (task) => {
     const end = Math.min(streamBytes, (task + 1) * STRETCH_BYTES);

@@ -1,6 +1,7 @@
 import { Field } from '../../../algebra/field.js';
 import { Random } from '../../../base/random.js';
 import type { Span } from '../../../base/spans.js';
+import { weaklyHeld } from '../../../base/weakly-held.js';
 import { Graph } from '../../../codes/graph/graph.js';
 import { randomGraph } from '../../../codes/graph/random.js';
 import { type InnerCode, reedSolomonCode } from '../../../codes/inner/inner-code.js';
@@ -12,6 +13,8 @@ const SEED = 1;
 const PARITY_ORDER_STREAM = 3;
 const TWIST_STREAM = 4;
 const ADDED_EDGE_STREAM = 5;
+/** The codes that are kept have at most this many rows in all, at some 60 bytes each. */
+const MAX_KEPT_ROWS = 2 ** 21;
 
 /**
  * The Tanner code of a shape, and the row in which each of its edges is kept. Building this takes
@@ -74,7 +77,7 @@ function edgesInRowOrder(tanner: TannerCode, added: Span): Uint32Array {
   return all;
 }
 
-export function buildCodeTables(shape: Shape): CodeTables {
+function buildCodeTables(shape: Shape): CodeTables {
   const { vertices, degree } = shape;
   const first = { ...shape, degree: degree - (shape.addedDegree ?? 0) };
   // Added edges carry data only, so the first code's encoder turns syndromes into parity as before.
@@ -93,4 +96,21 @@ export function buildCodeTables(shape: Shape): CodeTables {
     }
   }
   return { ends, encoder: tanner.encoder.plan, rowOfEdge, edgeOfRow, rowAt, rowEnds };
+}
+
+const keptTables = weaklyHeld(() => new Map<string, CodeTables>());
+
+/** The tables are shared, so they must not be changed. For a small file, building them takes longer than the work. */
+export function codeTablesOf(shape: Shape): CodeTables {
+  // A code does not depend on the size of its blocks.
+  const key = [shape.vertices, shape.degree, shape.addedDegree ?? 0].join();
+  const kept = keptTables();
+  const known = kept.get(key);
+  if (known) return known;
+  const tables = buildCodeTables(shape);
+  let rows = tables.edgeOfRow.length;
+  for (const { edgeOfRow } of kept.values()) rows += edgeOfRow.length;
+  if (rows > MAX_KEPT_ROWS) kept.clear();
+  kept.set(key, tables);
+  return tables;
 }

@@ -11,7 +11,7 @@ import type { Span } from '../../../base/spans.js';
 import { Graph } from '../../../codes/graph/graph.js';
 import { type ErasurePlan, operationsOf, planErasures } from '../../../codes/tanner/erasure-plan.js';
 import { CHECKS, codewordBytes, dataCapacity, parityBytes, rowCount, type Shape } from '../format/shape.js';
-import { buildCodeTables, type CodeTables, drawTwists, innerCodeOf } from './code-tables.js';
+import { type CodeTables, codeTablesOf, drawTwists, innerCodeOf } from './code-tables.js';
 
 /** A multiple of every piece size. */
 const WINDOW_BYTES = 2 ** 22;
@@ -70,14 +70,14 @@ export class Stripe implements LaneWord {
     this.planRows = engine.allocateUint16(planElements);
     this.trusted = engine.allocate(rows);
     this.corrected = engine.allocate(rows);
-    this.buckets = { doubts: engine.allocateUint32(doubtsPerLane * width), counts: engine.allocateUint32(width) };
+    this.buckets = { doubts: engine.allocateUncleared(doubtsPerLane * width), counts: engine.allocateUint32(width) };
     this.twists = engine.allocateUint16(rows);
     drawTwists(this.twists, shape);
   }
 
   /** Built on first use: intact data needs no graph. */
   get code(): CodeTables & TwistedCode {
-    return this.loadedCode ?? this.useTables(buildCodeTables(this.shape));
+    return this.loadedCode ?? this.useTables(codeTablesOf(this.shape));
   }
 
   /** Takes the tables of this shape from another thread, rather than building them. */

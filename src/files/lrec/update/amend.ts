@@ -11,7 +11,7 @@ import type { OpenSidecar } from '../open-sidecar.js';
 import { jobOf } from '../phases/job.js';
 import { writeCatalog } from '../protect.js';
 import { demandOf, listingOf } from '../sizing.js';
-import { Workbench } from '../workbench.js';
+import { codeTablesOf } from '../stripe/code-tables.js';
 import { openChange } from './change-phase.js';
 import { decodeOnly } from './examine.js';
 import { placeFiles, type Resident } from './placement.js';
@@ -87,7 +87,7 @@ export function* amend(
     progress: [0.4, 1],
     ...jobOf(after),
     tasks: geometry.stripes,
-    tables: changesData ? Workbench.for(geometry, storage).tables() : undefined,
+    tables: changesData ? codeTablesOf(geometry.data) : undefined,
     old: decodeOnly(old, before, [...Array(geometry.stripes).keys()]),
     removedFrom,
     addedFrom,

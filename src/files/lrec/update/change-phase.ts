@@ -51,7 +51,7 @@ class StripeChanger {
   ) {
     this.before = new Stream(phase.old);
     this.after = new Stream(phase);
-    this.bench = new Workbench(phase.geometry, 1);
+    this.bench = new Workbench(phase.geometry, 1, storage);
     if (phase.tables) this.bench.solver('data').stripe.useTables(phase.tables);
     this.decode = openDecode(phase.old, storage);
     this.oldBench = Workbench.for(phase.old.geometry, storage);

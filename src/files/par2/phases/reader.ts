@@ -1,9 +1,10 @@
 // How the phases of a PAR2 repair read: from which sources, and in chunks, since a slice can be of any size.
 import { startMd5 } from '#md5';
-import { StripeEngine } from '../../../algebra/engine/stripe-engine.js';
+import type { StripeEngine } from '../../../algebra/engine/stripe-engine.js';
 import { type ByteChange, joinCrcs, shiftCrc } from '../../evidence/crc-algebra.js';
 import { type Arrangement, foundSources } from '../../evidence/search/arrangement.js';
 import { openViews, type View } from '../../evidence/search/views.js';
+import { engineOfJob } from '../../job/engines.js';
 import { outputOf, type Source, type Storage } from '../../job/storage.js';
 
 export const CHUNK_BYTES = 2 ** 18;
@@ -53,15 +54,21 @@ export class ChunkReader {
   /** One for each thread and job, since its kernels take a while to set up. */
   static of(storage: Storage): ChunkReader {
     storage.kept ??= new Map();
-    if (!storage.kept.has(ChunkReader)) storage.kept.set(ChunkReader, new ChunkReader());
+    if (!storage.kept.has(ChunkReader))
+      storage.kept.set(ChunkReader, new ChunkReader(engineOfJob(storage, 3 * CHUNK_BYTES)));
     return storage.kept.get(ChunkReader) as ChunkReader;
   }
 
-  private readonly engine = new StripeEngine(3 * CHUNK_BYTES);
   /** The chunk last read or loaded. */
-  private readonly chunk = this.engine.allocate(CHUNK_BYTES);
-  private readonly other = this.engine.allocate(CHUNK_BYTES);
-  private readonly crcs = this.engine.allocateUint32(CHUNK_BYTES / CRC_UNIT_BYTES);
+  private readonly chunk: Uint8Array;
+  private readonly other: Uint8Array;
+  private readonly crcs: Uint32Array;
+
+  private constructor(private readonly engine: StripeEngine) {
+    this.chunk = engine.allocate(CHUNK_BYTES);
+    this.other = engine.allocate(CHUNK_BYTES);
+    this.crcs = engine.allocateUint32(CHUNK_BYTES / CRC_UNIT_BYTES);
+  }
 
   /** Each chunk of an extent, with `change` made, or undefined where some of it cannot be read. */
   *read(source: Readable, extent: Extent, change?: ByteChange): Generator<[Extent, Uint8Array | undefined]> {
