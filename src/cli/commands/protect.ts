@@ -35,7 +35,8 @@ function describe(path: string, { output, sidecarBytes, dataBytes, fileCount, su
 }
 
 /** What the new sidecar does not do, which even `-q` must not hide. */
-function warnings(path: string, { skipped, unreadable, decayed, oldSidecar }: Protection): string[] {
+function warnings(path: string, protection: Protection): string[] {
+  const { skipped, unreadable, decayed, oldSidecar } = protection;
   const way =
     decayed.length + unreadable.length > 0
       ? `. To mend with it: listrec repair ${path} -s ${oldSidecar} --keep-edits`
@@ -45,6 +46,7 @@ function warnings(path: string, { skipped, unreadable, decayed, oldSidecar }: Pr
     ...section('not protected, because they cannot be read:', unreadable),
     ...section('changed with no sign of an edit, and so perhaps decayed, but protected as they are now:', decayed),
     ...(oldSidecar === undefined ? [] : [`the old sidecar is kept as ${oldSidecar}${way}`]),
+    ...(protection.warnings ?? []),
   ];
 }
 

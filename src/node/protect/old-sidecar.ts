@@ -6,6 +6,7 @@ import type { Contents, FileEntry } from '../../files/job/checks.js';
 import { filesThatDiffer } from '../../files/lrec/differing.js';
 import { digestAt } from '../../files/lrec/format/catalog.js';
 import type { OpenSidecar } from '../../files/lrec/open-sidecar.js';
+import { DEFAULT_PERCENT, percentOf } from '../../files/lrec/sizing.js';
 import { Clock, type Times } from '../clock.js';
 import { packFiles } from '../disk/file-set.js';
 import { foundFile } from '../disk/found-file.js';
@@ -84,4 +85,26 @@ export function coversAny({ catalog }: OpenSidecar, names: readonly string[]): b
   const isWanted = (name: string): boolean =>
     wanted.has(name) || (name.includes('/') && isWanted(name.slice(0, name.lastIndexOf('/'))));
   return wanted.size > 0 && catalog.files.some(({ name }) => isWanted(name));
+}
+
+/** What a call of `protect` asks of the new sidecar. */
+interface Settings {
+  readonly percent?: number;
+  readonly sidecarBytes?: number;
+  readonly exclude?: readonly string[];
+}
+
+/** A warning for each setting of the old sidecar that is lost only because the call did not name it. */
+export function forgottenSettings(old: OpenSidecar, { percent, sidecarBytes, exclude }: Settings): string[] {
+  const warnings: string[] = [];
+  if (percent === undefined && sidecarBytes === undefined) {
+    const was = Number(percentOf(old).toFixed(2));
+    if (was > DEFAULT_PERCENT)
+      warnings.push(`the old sidecar took ${was}%, and the new one the default of ${DEFAULT_PERCENT}%`);
+  }
+  const globs = old.catalog.exclude?.map((glob) => JSON.stringify(glob)) ?? [];
+  if (exclude === undefined && globs.length > 0)
+    warnings.push(`the old sidecar excluded ${globs.join(', ')}, and the new one excludes nothing`);
+  if (warnings.length > 0) warnings.push('protect --force needs -r and --exclude given again; update keeps both');
+  return warnings;
 }

@@ -19,7 +19,7 @@ import { threadsBeside } from '../heap.js';
 import { lookupIn } from '../inputs/inputs.js';
 import { requireNoJournal } from '../patch/pending.js';
 import { Runner, type RunOptions } from '../threads/runner.js';
-import { coversAny, decayedFiles, lookAtOldSidecar } from './old-sidecar.js';
+import { coversAny, decayedFiles, forgottenSettings, lookAtOldSidecar } from './old-sidecar.js';
 import { Selection } from './selection.js';
 import { sidecarWriter, stageSidecar } from './stage-sidecar.js';
 
@@ -59,6 +59,8 @@ export interface Protection {
   readonly decayed: readonly string[];
   /** Where the replaced sidecar is kept, if it is. */
   readonly oldSidecar?: string;
+  /** Present if the replaced sidecar had a higher percentage or exclusions that this call did not name; a line each. */
+  readonly warnings?: readonly string[];
   /** The damage that it repairs while it is intact. */
   readonly survives: Strength;
 }
@@ -131,6 +133,7 @@ async function protect(tree: Tree, destination: Destination, name: string, optio
         return number === undefined ? undefined : digestAt(fileDigests, number);
       };
       const decayed = old ? await decayedFiles(old, { tree, digestOf }, runner) : [];
+      const warnings = old ? forgottenSettings(old, options) : [];
       const keepsOld = replaced === 'unknown' || decayed.length > 0 || (old && coversAny(old, selection.unreadable));
       const attributes = { modeAtMost: selection.sidecarMode() };
       const replacing = keepsOld ? ({ ending: 'old' } as const) : undefined;
@@ -144,6 +147,7 @@ async function protect(tree: Tree, destination: Destination, name: string, optio
         unreadable: selection.unreadable,
         decayed,
         ...(backups.length > 0 && { oldSidecar: backups[0] }),
+        ...(warnings.length > 0 && { warnings }),
         survives: strengthOf(geometry),
       };
     },

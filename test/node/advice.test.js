@@ -1,0 +1,27 @@
+// What the reports say and advise must be true.
+import { expect, test } from 'vitest';
+import { protectPath } from '../../src/node/index.js';
+import { randomBytes } from '../support/damage.js';
+import { fileSandbox } from '../support/files.js';
+
+/** A sandbox with a protected folder `x` of files that have these names. */
+async function protectedFolder(names, options, size = 20_000) {
+  const box = fileSandbox();
+  for (const [seed, name] of names.entries()) box.write(`x/${name}`, randomBytes(size, seed));
+  await protectPath(box.path('x'), options);
+  return { ...box, root: box.path('x') };
+}
+
+test('a new sidecar warns of the settings that it drops unasked', async () => {
+  const strong = { percent: 20, exclude: ['*.tmp'], force: true };
+  const { root, run } = await protectedFolder(['a', 'b.tmp'], strong);
+  expect(run(0, 'protect', 'x', '--force', '-q').stderr).toMatch(/took 20%.* 5%.*excluded "\*.tmp".*update/s);
+  expect((await protectPath(root, { force: true })).warnings).toBeUndefined();
+  const warningsWith = async (options) => {
+    await protectPath(root, strong);
+    return (await protectPath(root, { ...options, force: true })).warnings?.join();
+  };
+  expect(await warningsWith({ percent: 5, exclude: [] })).toBeUndefined();
+  expect(await warningsWith({ sidecarBytes: 10_000 })).toMatch(/^the old sidecar excluded/);
+  expect(await warningsWith({ exclude: ['*.bak'] })).not.toMatch(/excluded/);
+});
