@@ -85,7 +85,7 @@ export function* describeVerification(copies: readonly string[], verification: P
 export const firstAndOthers = (names: readonly string[]): string =>
   names.length === 1 ? `${names[0]} was` : `${names[0]} and ${plural(names.length - 1, 'more file')} were`;
 
-/** What to do about edits. A new sidecar would make any other damage permanent, so it is advised only if there is none. */
+/** What to do about edits. An update is advised only once there is no other damage, which it might take for an edit. */
 export function adviceOnEdits({ damagedFiles, renamedFiles, unreadable, par2 }: PathVerification): string[] {
   const edited = damagedFiles.filter((file) => file.looksEdited).map(({ name }) => name);
   if (edited.length === 0) {
@@ -98,7 +98,7 @@ export function adviceOnEdits({ damagedFiles, renamedFiles, unreadable, par2 }: 
   return [
     `${firstAndOthers(edited)} modified after being protected, and may be edited rather than damaged.`,
     isAllEdits
-      ? 'A repair undoes edits. If you made these, run update to keep them, or protect --force.'
+      ? 'A repair undoes edits. If you made these, run listrec update to keep them.'
       : 'A repair undoes edits; repair --keep-edits mends the rest and leaves them.',
   ];
 }

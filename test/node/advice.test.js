@@ -1,5 +1,6 @@
 // What the reports say and advise must be true.
 import { expect, test } from 'vitest';
+import { adviceOnEdits } from '../../src/cli/verification-text.js';
 import { protectPath } from '../../src/node/index.js';
 import { randomBytes } from '../support/damage.js';
 import { fileSandbox } from '../support/files.js';
@@ -24,4 +25,9 @@ test('a new sidecar warns of the settings that it drops unasked', async () => {
   expect(await warningsWith({ percent: 5, exclude: [] })).toBeUndefined();
   expect(await warningsWith({ sidecarBytes: 10_000 })).toMatch(/^the old sidecar excluded/);
   expect(await warningsWith({ exclude: ['*.bak'] })).not.toMatch(/excluded/);
+});
+
+test('the advice after an edit is to update', () => {
+  const edited = { damagedFiles: [{ name: 'a', looksEdited: true }], renamedFiles: [], unreadable: [] };
+  expect(adviceOnEdits(edited).at(-1)).toMatch(/run listrec update to keep them\.$/);
 });

@@ -52,7 +52,7 @@ test.each([
 test('a new sidecar is advised only while nothing else is damaged', async () => {
   const { run, save, decay } = await album();
   save('a', TEXT, LATER);
-  expect(run(1, 'verify', 'album').stdout).toMatch(/protect --force/);
+  expect(run(1, 'verify', 'album').stdout).toMatch(/listrec update/);
   decay('b');
   const { stdout } = run(1, 'verify', 'album');
   expect(stdout).toMatch(/--keep-edits/);
