@@ -1,7 +1,8 @@
 // What the reports say and advise must be true.
+import { rmSync, statSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
-import { protectPath } from '../../src/node/index.js';
+import { protectPath, repairPath, updatePath } from '../../src/node/index.js';
 import { randomBytes } from '../support/damage.js';
 import { fileSandbox } from '../support/files.js';
 
@@ -30,4 +31,26 @@ test('a new sidecar warns of the settings that it drops unasked', async () => {
 test('the advice after an edit is to update', () => {
   const edited = { damagedFiles: [{ name: 'a', looksEdited: true }], renamedFiles: [], unreadable: [] };
   expect(adviceOnEdits(edited).at(-1)).toMatch(/run listrec update to keep them\.$/);
+});
+
+test.each([
+  ['fails', 30, ['a', 'b', 'c']],
+  ['succeeds', 100, ['a', 'b']],
+])('a dry run foresees that a rebuild %s', async (outcome, percent, removed) => {
+  const { root, path, read, write, list } = await protectedFolder(['a', 'b', 'c', 'd'], { percent }, 100_000);
+  for (const name of removed) rmSync(path('x', name));
+  const { mtimeMs } = statSync(path('x/d'));
+  write('x/d', read('x/d').fill(7, 5000, 5003));
+  utimesSync(path('x/d'), new Date(), mtimeMs / 1000);
+  const before = [list(), read('x.lrec').toString('hex')];
+  const foreseen = await updatePath(root, { dryRun: true }).catch((error) => error);
+  expect([list(), read('x.lrec').toString('hex')]).toEqual(before);
+  const real = await updatePath(root).catch((error) => error);
+  if (outcome === 'fails') {
+    expect(real).toMatchObject({ code: 'beyond-repair', details: { lost: ['d'] } });
+    expect(foreseen).toMatchObject({ code: real.code, message: real.message, details: real.details });
+  } else {
+    expect(foreseen).toMatchObject({ decayed: ['d'], rebuilt: real.rebuilt });
+    expect((await repairPath(root)).written).toHaveLength(1);
+  }
 });

@@ -26,7 +26,7 @@ import { sidecarWriter, stageSidecar } from '../protect/stage-sidecar.js';
 import { Runner, type RunOptions } from '../threads/runner.js';
 import { type Changes, judge, type UpdatedFile, type Verdicts } from './changes.js';
 import { Comparison, NONE } from './comparison.js';
-import { trueFiles } from './rebuild.js';
+import { foreseeRebuild, trueFiles } from './rebuild.js';
 
 const AFFORDABLE_THREADS = 4;
 /** Losing over this share of the files, and at least this many, is taken for an accident. */
@@ -100,7 +100,10 @@ class Updater {
     const plan = planAmendment(old, contents, percent);
     let reason = typeof plan === 'string' ? plan : undefined;
     if (outweighsParity) reason ??= 'more was edited or removed than its parity can account for';
-    if (options.dryRun) return { written: false, wasUpToDate: false, rebuilt: reason };
+    if (options.dryRun) {
+      await foreseeRebuild(comparison, this.verdicts, { isCertain: reason !== undefined, runner: this.runner });
+      return { written: false, wasUpToDate: false, rebuilt: reason };
+    }
     try {
       if (typeof plan === 'object' && !reason && !(await this.amend(plan)))
         reason = 'what was edited or removed cannot be taken out of its parity, or it is damaged';
