@@ -5,6 +5,12 @@ import type { AelReport, MainTheoremReport, TannerReport } from '../design/inspe
 const row = (label: string, text: string): string => `  ${label.padEnd(11)} ${text}`;
 const decimal = (value: number): string => String(Number(value.toFixed(6)));
 
+/** A whole number that floating point has missed by a hair must not be rounded up or down to the next. */
+function withoutNoise(value: number): number {
+  const whole = Math.round(value);
+  return Math.abs(value - whole) < 1e-12 * whole ? whole : value;
+}
+
 /** 2 to a power that may be far past what a number holds. */
 function powerOfTwo(exponent: number): string {
   if (Math.abs(exponent) < 40)
@@ -42,7 +48,7 @@ function graphRows(graph: TannerReport['graph']): string[] {
 function theoremRows(theorem: MainTheoremReport, length: number): string[] {
   const { listSize, applies, log2InnerListSize } = theorem;
   const verdict = applies === null ? 'not known to apply' : applies ? 'applies' : 'does not apply';
-  const erased = plural(Math.floor(theorem.erased * length), 'position');
+  const erased = plural(Math.floor(withoutNoise(theorem.erased * length)), 'position');
   const details = applies
     ? [row('gives', `every codeword with any ${erased} erased, if each vertex's search is affordable`)]
     : [
@@ -62,8 +68,8 @@ function recipeRows({ recipe, field, width, graph, proved, length }: TannerRepor
   const { paper, design } = recipe;
   const columns = (label: string, ...cells: string[]) =>
     row(label, cells.map((cell) => cell.padEnd(23)).join(' ')).trimEnd();
-  const bits = (count: number) => plural(Math.ceil(count), 'bit');
-  const share = (value: number) => (value === 0 ? 'none' : `1 in ${formatCount(Math.ceil(1 / value))}`);
+  const bits = (count: number) => plural(Math.ceil(withoutNoise(count)), 'bit');
+  const share = (value: number) => (value === 0 ? 'none' : `1 in ${formatCount(Math.ceil(withoutNoise(1 / value)))}`);
   return [
     `Three codes of rate ${decimal(proved.rate)}, for lists of ${formatCount(paper.listSize)}`,
     columns('', `section 3.1, zeta ${paper.zeta}`, 'this code', 'listrec design'),

@@ -2,6 +2,8 @@
 import { rmSync, statSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
+import { buildCode, inspectCode } from '../../src/codes.js';
+import { describeReport } from '../../src/formats/inspect-text.js';
 import { protectPath, repairPath, updatePath } from '../../src/node/index.js';
 import { randomBytes } from '../support/damage.js';
 import { fileSandbox } from '../support/files.js';
@@ -53,4 +55,14 @@ test.each([
     expect(foreseen).toMatchObject({ decayed: ['d'], rebuilt: real.rebuilt });
     expect((await repairPath(root)).written).toHaveLength(1);
   }
+});
+
+test('inspect does not round the noise of floating point up', () => {
+  const graph = { type: 'random', vertices: 100, degree: 40, seed: 1 };
+  const inner = { type: 'reed-solomon', checks: 4 };
+  const report = inspectCode(buildCode({ type: 'tanner', field: { order: 256 }, graph, inner }));
+  // 1 / (1 / 49) is a little over 49.
+  const text = describeReport({ ...report, length: 49, proved: { ...report.proved, erasures: 1 } }).join('\n');
+  expect(text).toMatch(/symbol +100 bits/);
+  expect(text).toMatch(/1 in 49, proved/);
 });
