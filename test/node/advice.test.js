@@ -66,3 +66,7 @@ test('inspect does not round the noise of floating point up', () => {
   expect(text).toMatch(/symbol +100 bits/);
   expect(text).toMatch(/1 in 49, proved/);
 });
+
+test('the help of merge states its limits', () => {
+  expect(fileSandbox().run(0, 'merge', '--help').stdout).toMatch(/up to 28 disputes.*--threads <n> +has no effect/s);
+});

@@ -3,7 +3,7 @@ import { formatBytes, formatCount, plural } from '../../base/text.js';
 import type { MergedCopy } from '../../files/merge/result.js';
 import type { PathMerge } from '../../node/merge-paths.js';
 import { wholeNumber } from '../arguments.js';
-import { parseMaps, withMaps, withThreads } from '../file-flags.js';
+import { parseMaps, withMaps } from '../file-flags.js';
 import { interruptible } from '../interrupt.js';
 import { type CommonFlags, EXIT, Report, withCommonFlags } from '../report.js';
 import { outputOf } from '../standard-output.js';
@@ -80,9 +80,10 @@ export function register(program: Command): void {
     .option('--sha256 <hex>', "the original's SHA-256: search the disputes for a result that has it")
     .option('--sha1 <hex>', 'the same with its SHA-1')
     .option('--md5 <hex>', 'the same with its MD5')
-    .option('--crc32 <hex>', 'its CRC-32, which settles some 30 disputes at any size, and verifies up to 12')
+    .option('--crc32 <hex>', 'its CRC-32, which settles up to 28 disputes at any size, and verifies up to 12')
     .option('--sums <file>', 'take its checksums from an md5sum, sha1sum, sha256sum or SFV file')
     .option('--budget <GiB>', 'the most to hash in that search', wholeNumber(0, 2 ** 20), 16)
     .option('--force', 'replace an output that exists');
-  withCommonFlags(withThreads(withMaps(command)), 'merge read1.img read2.img read3.img -o disk.img').action(run);
+  withMaps(command).option('--threads <n>', 'has no effect: a merge runs on one thread', wholeNumber(1));
+  withCommonFlags(command, 'merge read1.img read2.img read3.img -o disk.img').action(run);
 }
