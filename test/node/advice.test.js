@@ -4,9 +4,10 @@ import { expect, test } from 'vitest';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
 import { buildCode, inspectCode } from '../../src/codes.js';
 import { describeReport } from '../../src/formats/inspect-text.js';
-import { protectPath, repairPath, updatePath } from '../../src/node/index.js';
+import { protectPath, repairPath, updatePath, verifyPath } from '../../src/node/index.js';
 import { randomBytes } from '../support/damage.js';
 import { fileSandbox } from '../support/files.js';
+import { writeSet } from '../support/par2.js';
 
 /** A sandbox with a protected folder `x` of files that have these names. */
 async function protectedFolder(names, options, size = 20_000) {
@@ -69,4 +70,20 @@ test('inspect does not round the noise of floating point up', () => {
 
 test('the help of merge states its limits', () => {
   expect(fileSandbox().run(0, 'merge', '--help').stdout).toMatch(/up to 28 disputes.*--threads <n> +has no effect/s);
+});
+
+test('a missing sidecar is reported with the PAR2 sets beside the file', async () => {
+  const { path, write } = fileSandbox();
+  const bytes = randomBytes(1000);
+  write('movie.mkv', bytes);
+  await expect(repairPath(path('movie.mkv'))).rejects.toThrow(/name it with -s$/);
+  const set = Buffer.concat(writeSet([{ name: 'movie.mkv', bytes }]));
+  for (const name of ['movie.par2', 'movie.vol0+4.par2']) write(name, set);
+  await expect(repairPath(path('movie.mkv'))).rejects.toMatchObject({
+    code: 'sidecar-unusable',
+    message: expect.stringMatching(/the PAR2 set \S+movie.par2; to use it, give its name in place of \S+movie.mkv$/),
+  });
+  expect((await verifyPath(path('movie.par2'))).data).toBe('intact');
+  for (const name of 'abcd') write(`${name}.par2`, '');
+  await expect(verifyPath(path('movie.mkv'))).rejects.toThrow(/sets \S+movie.par2, \S+a.par2, \S+b.par2 and 2 more;/);
 });

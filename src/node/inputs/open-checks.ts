@@ -1,5 +1,6 @@
 // Finds and opens what a path is to be checked against.
 import { ListrecError } from '../../base/errors.js';
+import { formatCount } from '../../base/text.js';
 import type { Contents } from '../../files/job/checks.js';
 import { sidecarChecks } from '../../files/lrec/checks.js';
 import type { Loan } from '../../files/lrec/stock.js';
@@ -8,8 +9,10 @@ import { defaultSidecarPath } from '../disk/own-names.js';
 import { realPath } from '../disk/paths.js';
 import { noSuchPath, requireFile, type Tree } from '../disk/tree.js';
 import { dataPathOf, hasOwnSidecar, standsForItsData } from './named-sidecar.js';
-import { isParFile, openPar2Set, openPar2SetNamedAfter, type VolumeFinder } from './par2-volumes.js';
+import { isParFile, openPar2Set, openPar2SetNamedAfter, setsBeside, type VolumeFinder } from './par2-volumes.js';
 import { type FoundChecks, readSidecar } from './read-checks.js';
+
+const MAX_NAMED_SETS = 3;
 
 /** The copies of a path's sidecar: those that the user named, or else the one beside it. */
 export function findSidecars(path: string, sidecars: readonly string[]): { names: string[]; files: FoundFile[] } {
@@ -28,6 +31,25 @@ export function requireSameKind(tree: Tree, path: string, contents: Contents, si
   if (tree.isFolder === contents.isFolder) return;
   const [found, recorded] = [tree, contents].map(({ isFolder }) => (isFolder ? 'a folder' : 'a single file'));
   throw new ListrecError('invalid-argument', `${path} is ${found}, but ${sidecar} protects ${recorded}`);
+}
+
+/** A set beside the path may be for other data, so it is named and not used. */
+function withSetsBeside(path: string, error: unknown): unknown {
+  const sets = setsBeside(path);
+  if (!(error instanceof ListrecError) || sets.length === 0) return error;
+  const rest = sets.length > MAX_NAMED_SETS ? ` and ${formatCount(sets.length - MAX_NAMED_SETS)} more` : '';
+  const [what, which] = sets.length === 1 ? ['is the PAR2 set', 'it'] : ['are the PAR2 sets', 'one'];
+  const names = sets.slice(0, MAX_NAMED_SETS).join(', ') + rest;
+  const message = `${error.message}. In that folder ${what} ${names}; to use ${which}, give its name in place of ${path}`;
+  return new ListrecError(error.code, message, error.details);
+}
+
+function findSidecarsOrNameSets(path: string, sidecars: readonly string[]) {
+  try {
+    return findSidecars(path, sidecars);
+  } catch (error) {
+    throw sidecars.length === 0 && !hasOwnSidecar(path) ? withSetsBeside(path, error) : error;
+  }
 }
 
 /**
@@ -50,6 +72,6 @@ export function openChecks(
   }
   const set = sidecars.length === 0 && !hasOwnSidecar(path) ? openPar2SetNamedAfter(path, copies) : undefined;
   if (set) return set;
-  const { names, files } = findSidecars(path, sidecars);
+  const { names, files } = findSidecarsOrNameSets(path, sidecars);
   return { checks: sidecarChecks(readSidecar(names, files, loan)), files, name: names[0], path };
 }

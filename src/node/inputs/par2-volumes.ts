@@ -1,6 +1,7 @@
 // Finds the files of a PAR2 set from any one of them, and the data that the set is for.
 import { basename, dirname, join } from 'node:path';
 import { ListrecError } from '../../base/errors.js';
+import { groupBy } from '../../base/group-by.js';
 import { formatCount } from '../../base/text.js';
 import { MemoryFile } from '../../files/job/storage.js';
 import { setChecks } from '../../files/par2/checks.js';
@@ -155,4 +156,18 @@ export function openPar2SetNamedAfter(path: string, copies: readonly string[]): 
   const named = `${path}.par2`;
   if (!isRegular(named) || ifPossible(() => system.stat(path)?.isDirectory())) return undefined;
   return openPar2Set([named], isRegular(path) ? path : undefined, copies);
+}
+
+/** One file of each set beside a path, told by name alone. Sets that are named like the path come first. */
+export function setsBeside(path: string): string[] {
+  const folder = dirname(path);
+  const names = (ifPossible(() => system.readdir(folder)) ?? []).filter(hasPar2Name).sort();
+  const sets = [...groupBy(names, nameMarkOf)].map(([mark, volumes]) => ({
+    isNamesake: `${nameMarkOf(path)}.`.startsWith(`${mark}.`),
+    shortest: volumes.reduce((best, name) => (name.length < best.length ? name : best)),
+  }));
+  return sets
+    .sort((a, b) => Number(b.isNamesake) - Number(a.isNamesake))
+    .map(({ shortest }) => join(folder, shortest))
+    .filter(isRegular);
 }
