@@ -78,7 +78,7 @@ export function* describeVerification(copies: readonly string[], verification: P
   else yield `The sidecar is ${sidecar}.`;
   yield* section('Changed since they were protected, and left as they are:', keptFiles);
   yield* section('Could not be read, wholly or in part:', unreadable);
-  yield* section('Not protected (what links lead to, special files and the like):', skipped);
+  yield* section('Not protected (what links lead to, special files, backups):', skipped);
 }
 
 /** "notes.txt was", "notes.txt and 2 more files were". */

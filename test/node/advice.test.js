@@ -87,3 +87,11 @@ test('a missing sidecar is reported with the PAR2 sets beside the file', async (
   for (const name of 'abcd') write(`${name}.par2`, '');
   await expect(verifyPath(path('movie.mkv'))).rejects.toThrow(/sets \S+movie.par2, \S+a.par2, \S+b.par2 and 2 more;/);
 });
+
+test('a backup is no new file', async () => {
+  const { root, read, write } = await protectedFolder(['a', 'b'], { percent: 20 });
+  write('x/a', read('x/a').fill(7, 10, 13));
+  await repairPath(root);
+  write('x/c.damaged', 'no backup, as there is no c');
+  expect(await verifyPath(root)).toMatchObject({ newFiles: ['c.damaged'], skipped: ['a.damaged'] });
+});

@@ -24,7 +24,7 @@ function resembles(path: string, other: string): boolean | undefined {
  * The backups that repairs have left. Such a name alone is not proof: the original must be beside
  * it, and the file must have appeared since the last sidecar, or be much like the original.
  */
-function backupsIn(tree: Tree, earlier: Contents | undefined): Set<string> {
+export function backupsIn(tree: Tree, earlier: Contents | undefined): Set<string> {
   const named = tree.isFolder ? tree.names.filter(originalOf) : [];
   if (named.length === 0) return new Set();
   const listed = earlier && new Set(earlier.files.map(({ name }) => name).filter(originalOf));

@@ -7,6 +7,7 @@ import { READING, unreadableIn } from '../disk/file-set.js';
 import { firstRepeat } from '../disk/paths.js';
 import { whyUnreadable } from '../inputs/read-checks.js';
 import type { Survey } from '../inputs/survey.js';
+import { backupsIn } from '../protect/selection.js';
 import type { LackingEntry } from '../structure.js';
 import { foundIn, renamesIn } from './renames.js';
 
@@ -30,11 +31,11 @@ export interface PathVerification extends Verification {
   readonly keptFiles: string[];
   /** The files that were found whole, damaged or not, under another name. A repair writes them anew and removes nothing. */
   readonly renamedFiles: { readonly from: string; readonly to: string }[];
-  /** Files in the folder that the sidecar does not know. They are left alone. */
+  /** Files in the folder that the sidecar does not know, other than backups. They are left alone. */
   readonly newFiles: string[];
   /** Files and folders, of any input, that could not be opened or listed or have sectors that could not be read. */
   readonly unreadable: string[];
-  /** What is in the folder and is not protected: what symbolic links lead to, special files and the like. */
+  /** What is in the folder and is not protected: what symbolic links lead to, special files, backups. */
   readonly skipped: string[];
   /** Anything else that the user should know, a line each. */
   readonly warnings: string[];
@@ -81,11 +82,19 @@ function unreadableNames(survey: Survey): string[] {
 const isRecorded = ({ files }: Contents, entry: string): boolean =>
   files.some(({ name }) => name === entry || name.startsWith(`${entry}/`));
 
-function newFilesOf({ loose, subject, contents }: Survey): string[] {
-  if (contents.sharesFolder) return [];
+/** What the folder has beside the protected files. Backups are not new, since no update would protect them. */
+function unprotectedIn({ loose, subject, contents }: Survey): Pick<PathVerification, 'newFiles' | 'skipped'> {
+  const { tree } = subject;
+  if (!tree) return { newFiles: [], skipped: [] };
+  if (contents.sharesFolder)
+    return { newFiles: [], skipped: tree.skipped.filter((name) => isRecorded(contents, name)) };
   const names: string[] = [];
   for (let file = 0; file < loose.count && loose.at(file).input === subject; file++) names.push(loose.at(file).name);
-  return names;
+  const backups = names.length > 0 ? backupsIn(tree, contents) : new Set();
+  return {
+    newFiles: names.filter((name) => !backups.has(name)),
+    skipped: tree.skipped.concat(names.filter((name) => backups.has(name))),
+  };
 }
 
 /** A hint that the sidecar may be another file's. Throws where that is certain. */
@@ -147,9 +156,8 @@ export function describePath(
     keptFiles: [...kept].map((file) => survey.nameOf(file)).concat(entries.kept.map(({ name }) => name)),
     renamedFiles: renamesIn(survey, allFindings).map(({ file, to }) => ({ from: survey.nameOf(file), to })),
     ...foundIn(survey, allFindings),
-    newFiles: newFilesOf(survey),
+    ...unprotectedIn(survey),
     unreadable: unreadableNames(survey),
-    skipped: (subject.tree?.skipped ?? []).filter((name) => !contents.sharesFolder || isRecorded(contents, name)),
     warnings: repeatedInput(survey),
   };
 }
