@@ -1,5 +1,5 @@
 // What the reports say and advise must be true.
-import { rmSync, statSync, utimesSync } from 'node:fs';
+import { mkdirSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
 import { buildCode, inspectCode } from '../../src/codes.js';
@@ -94,4 +94,13 @@ test('a backup is no new file', async () => {
   await repairPath(root);
   write('x/c.damaged', 'no backup, as there is no c');
   expect(await verifyPath(root)).toMatchObject({ newFiles: ['c.damaged'], skipped: ['a.damaged'] });
+});
+
+test('no digest is claimed for a link or an empty folder', async () => {
+  const { root, path, run } = await protectedFolder(['a', 'b', 'c']);
+  mkdirSync(path('x/empty'));
+  symlinkSync('a', path('x/link'));
+  await protectPath(root, { percent: 100, force: true });
+  for (const name of ['c', 'empty', 'link']) rmSync(path('x', name), { recursive: true });
+  expect(run(0, 'repair', 'x').stdout).toContain('Wrote x/c, verified by SHA-256.\nRestored x/empty and x/link.\n');
 });

@@ -18,12 +18,19 @@ interface Flags extends SourceFlags {
   readonly unpatch?: string;
 }
 
-function describeWrites({ written, backups, digest, keptFiles }: PathRepair, isInPlace: boolean): string[] {
+const namedOrCounted = (paths: readonly string[], one: string, many?: string): string =>
+  paths.length <= 2 ? paths.join(' and ') : plural(paths.length, one, many);
+
+function describeWrites(result: PathRepair, isInPlace: boolean): string[] {
+  const { written, linksAndFolders = [], backups, digest, keptFiles } = result;
   if (written.length === 0) return [];
-  const what = written.length <= 2 ? written.join(' and ') : plural(written.length, 'file');
+  const entries = new Set(linksAndFolders);
+  const files = written.filter((path) => !entries.has(path));
+  const restored = namedOrCounted(linksAndFolders, 'link or empty folder', 'links or empty folders');
   const exception = !isInPlace && keptFiles.length > 0 ? ', but for the changed files, which were only copied' : '';
   return [
-    `Wrote ${what}, verified by ${digest}${exception}.`,
+    ...(files.length > 0 ? [`Wrote ${namedOrCounted(files, 'file')}, verified by ${digest}${exception}.`] : []),
+    ...(entries.size > 0 ? [`Restored ${restored}.`] : []),
     ...section('What was there before is kept as:', backups),
   ];
 }

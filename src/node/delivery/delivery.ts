@@ -34,6 +34,8 @@ const inTheWay = (path: string) => new ListrecError('io', `a link or another fil
 /** Places files, and keeps the record of what has changed on disk. */
 export class Delivery {
   readonly written: string[] = [];
+  /** Those of them that are links or empty folders. */
+  readonly entries: string[] = [];
   readonly backups: string[] = [];
   /** What else the user should know of what was done. */
   readonly remarks: string[] = [];
@@ -70,6 +72,12 @@ export class Delivery {
   /** Records a file that was written where it lies. */
   noteWritten(path: string): void {
     this.written.push(this.shorten(path));
+  }
+
+  /** Records a link or an empty folder that was made. */
+  noteEntry(path: string): void {
+    this.noteWritten(path);
+    this.entries.push(this.shorten(path));
   }
 
   /** Renames the journal of a patch, so that it is a backup and is never applied. */
@@ -111,7 +119,7 @@ export class Delivery {
     else if (there) system.unlink(path);
     system.symlink(target, path);
     this.changedFolders.add(dirname(path));
-    this.noteWritten(path);
+    this.noteEntry(path);
   }
 
   /** Gives the folders that were made their recorded modes. This comes last, as a mode may forbid writing. */

@@ -44,11 +44,13 @@ export interface PathRepair extends PathVerification {
   readonly path: string;
   /** The paths that were written. */
   readonly written: string[];
+  /** Those of them that are links or empty folders, which have no digest; absent if there are none. */
+  readonly linksAndFolders?: string[];
   /** The paths under which the damaged files were kept; for a patched file, the bytes that it had. */
   readonly backups: string[];
   /** Under `only`, the damaged files that were not asked for, and are as they were. */
   readonly unselected?: string[];
-  /** The hash that confirmed what was written. */
+  /** The hash that confirmed the files that were written. */
   readonly digest: string;
 }
 
@@ -105,6 +107,7 @@ class PathRepairer {
         ...verification,
         warnings: [...verification.warnings, ...delivery.warnings(), ...pending],
         written: delivery.written,
+        ...(delivery.entries.length > 0 && { linksAndFolders: delivery.entries }),
         backups: delivery.backups,
         digest: survey.checks.digest,
       });

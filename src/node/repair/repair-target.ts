@@ -77,7 +77,7 @@ export class RepairTarget {
   /** Makes a link or an empty folder. Links come after all files, and nothing is ever written through one. */
   placeEntry({ name, target }: StructureEntry, delivery: Delivery): void {
     const path = delivery.pathBelow(this.root as string, target === undefined ? `${name}/` : name, this.folderMode);
-    if (target === undefined) delivery.noteWritten(path);
+    if (target === undefined) delivery.noteEntry(path);
     else delivery.placeLink(path, target, this.replacing());
   }
 
