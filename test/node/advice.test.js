@@ -4,10 +4,12 @@ import { expect, test } from 'vitest';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
 import { buildCode, inspectCode } from '../../src/codes.js';
 import { describeReport } from '../../src/formats/inspect-text.js';
+import { protect, repair } from '../../src/index.js';
 import { protectPath, repairPath, updatePath, verifyPath } from '../../src/node/index.js';
 import { randomBytes } from '../support/damage.js';
 import { fileSandbox } from '../support/files.js';
 import { writeSet } from '../support/par2.js';
+import { refusalOf } from '../support/refusal.js';
 
 /** A sandbox with a protected folder `x` of files that have these names. */
 async function protectedFolder(names, options, size = 20_000) {
@@ -103,4 +105,17 @@ test('no digest is claimed for a link or an empty folder', async () => {
   await protectPath(root, { percent: 100, force: true });
   for (const name of ['c', 'empty', 'link']) rmSync(path('x', name), { recursive: true });
   expect(run(0, 'repair', 'x').stdout).toContain('Wrote x/c, verified by SHA-256.\nRestored x/empty and x/link.\n');
+});
+
+test.each([
+  ['data.lrec', (bytes) => protect(bytes)],
+  ['data.par2', (bytes) => Buffer.concat(writeSet([{ name: 'data', bytes }]))],
+])('a mapfile is advised only where one can be given, with %s', async (name, checksOf) => {
+  const { path, write } = fileSandbox();
+  const checks = checksOf(randomBytes(20_000));
+  const ruined = randomBytes(20_000).fill(0, 5000);
+  expect(refusalOf(() => repair(ruined, checks)).message).toMatch(/another copy, even a damaged one$/);
+  write('data', ruined);
+  write(name, checks);
+  expect((await verifyPath(path('data'))).reason).toMatch(/a damaged one; a ddrescue mapfile/);
 });

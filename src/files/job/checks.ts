@@ -188,7 +188,8 @@ export interface Checks<Found extends Findings = Findings> {
    */
   screen?(storage: Storage): Steps<Found | undefined>;
   repairer(storage: Storage): Repairer<Found>;
-  verificationOf(findings: Found, copyCount: number): Verification;
+  /** `otherRemedies` are what else would help a failed repair, of the things that only this caller can take. */
+  verificationOf(findings: Found, copyCount: number, otherRemedies?: readonly string[]): Verification;
   /** The error for findings with lost files. Its details include `verification`. */
   beyondRepair(verification: Verification, findings: Found): ListrecError;
   /** Whether the data has nothing at all in common with what was protected. */

@@ -45,7 +45,8 @@ export function sidecarChecks(sidecar: OpenSidecar): Checks<Diagnosis> {
       return { ...NO_DAMAGE, isSidecarIntact, wrongBytes: [0], failures: [], doubtfulBytes: 0 };
     },
     repairer: (storage) => new Repair(sidecar, storage),
-    verificationOf: (diagnosis, copyCount) => verificationOf(sidecar, diagnosis, copyCount),
+    verificationOf: (diagnosis, copyCount, otherRemedies) =>
+      verificationOf(sidecar, diagnosis, copyCount, otherRemedies),
     beyondRepair,
     matchesNothing,
     mending: {

@@ -40,8 +40,8 @@ function describeDamage({ header: { geometry } }: OpenSidecar, { failures, doubt
   return `${extent}${disagreement}, and ${limit}`;
 }
 
-function reasonFor(sidecar: OpenSidecar, diagnosis: Diagnosis): string {
-  const remedies = ['another copy, even a damaged one', 'a ddrescue mapfile (listrec repair --map)'];
+function reasonFor(sidecar: OpenSidecar, diagnosis: Diagnosis, otherRemedies: readonly string[]): string {
+  const remedies = ['another copy, even a damaged one', ...otherRemedies];
   if (diagnosis.isSidecarIntact.includes(false)) remedies.push('another copy of the sidecar, which is damaged too');
   const subject = sidecar.catalog.isFolder ? `${plural(diagnosis.lost.length, 'file')} beyond repair` : 'beyond repair';
   const foundBytes = Math.min(
@@ -52,14 +52,19 @@ function reasonFor(sidecar: OpenSidecar, diagnosis: Diagnosis): string {
   return `${subject}: ${found}${describeDamage(sidecar, diagnosis)}. What would help: ${remedies.join('; ')}`;
 }
 
-export function verificationOf(sidecar: OpenSidecar, diagnosis: Diagnosis, copyCount: number): Verification {
+export function verificationOf(
+  sidecar: OpenSidecar,
+  diagnosis: Diagnosis,
+  copyCount: number,
+  otherRemedies: readonly string[] = [],
+): Verification {
   const repairable = diagnosis.lost.length === 0;
   return {
     data: diagnosis.damaged.length === 0 ? 'intact' : 'damaged',
     sidecar: diagnosis.isSidecarIntact.includes(false) ? 'damaged' : 'intact',
     repairable,
     wrongBytes: Array.from({ length: copyCount }, (_, copy) => diagnosis.wrongBytes?.[copy] ?? null),
-    ...(repairable ? {} : { reason: reasonFor(sidecar, diagnosis) }),
+    ...(repairable ? {} : { reason: reasonFor(sidecar, diagnosis, otherRemedies) }),
   };
 }
 

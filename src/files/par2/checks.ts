@@ -55,7 +55,12 @@ function describeGaps({ recovery }: RecoverySet, { damagedSlices }: SetDiagnosis
   return `${counts}, but with ${formatCount(gaps)} gaps among their exponents, and listrec's limit is ${formatCount(MAX_GAPS)}. What would help: the volumes that fill the gaps; a plain PAR2 client, which has no such limit`;
 }
 
-function reasonFor({ isFolder }: Contents, set: RecoverySet, diagnosis: SetDiagnosis): string {
+function reasonFor(
+  { isFolder }: Contents,
+  set: RecoverySet,
+  diagnosis: SetDiagnosis,
+  otherRemedies: readonly string[],
+): string {
   const { lost, misrecorded, damagedSlices, isSidecarIntact } = diagnosis;
   const subject = isFolder ? `${plural(lost.length, 'file')} beyond repair` : 'beyond repair';
   if (misrecorded >= lost.length) return `${subject}: ${CONTRADICTION}`;
@@ -68,7 +73,7 @@ function reasonFor({ isFolder }: Contents, set: RecoverySet, diagnosis: SetDiagn
       ? `more volumes of the set (${plural(lacking, 'more recovery slice')} would be sure to do)`
       : 'more volumes of the set',
     'another copy, even a damaged one',
-    'a ddrescue mapfile (listrec repair --map)',
+    ...otherRemedies,
     ...(isSidecarIntact.includes(false) ? ['another copy of the set, which is damaged too'] : []),
   ];
   return `${subject}: ${describeDamage(summary, diagnosis)}. What would help: ${remedies.join('; ')}`;
@@ -95,7 +100,7 @@ export function setChecks(set: RecoverySet, { isFolder }: Pick<Contents, 'isFold
       return { ...NO_DAMAGE, ...counts, isSidecarIntact: set.isVolumeIntact, wrongBytes: [0] };
     },
     repairer: (storage) => new SetRepair(set, storage),
-    verificationOf(diagnosis, copyCount): Verification {
+    verificationOf(diagnosis, copyCount, otherRemedies = []): Verification {
       const { damaged, lost, damagedSlices } = diagnosis;
       return {
         data: damaged.length === 0 ? 'intact' : 'damaged',
@@ -103,7 +108,7 @@ export function setChecks(set: RecoverySet, { isFolder }: Pick<Contents, 'isFold
         repairable: lost.length === 0,
         wrongBytes: Array.from({ length: copyCount }, (_, copy) => diagnosis.wrongBytes?.[copy] ?? null),
         par2: { ...summary, damagedSlices, beyondClients: damagedSlices > summary.recoverySlices },
-        ...(lost.length === 0 ? {} : { reason: reasonFor(contents, set, diagnosis) }),
+        ...(lost.length === 0 ? {} : { reason: reasonFor(contents, set, diagnosis, otherRemedies) }),
       };
     },
     beyondRepair: (verification, { columns, failed }) =>

@@ -11,6 +11,8 @@ import { backupsIn } from '../protect/selection.js';
 import type { LackingEntry } from '../structure.js';
 import { foundIn, renamesIn } from './renames.js';
 
+const REMEDIES_ON_DISK = ['a ddrescue mapfile (listrec repair --map)'];
+
 /** A file that is not as it was protected. */
 export interface DamagedFile {
   /** Relative to the folder; for a single file, the path as given. */
@@ -138,7 +140,7 @@ export function describePath(
   if (!contents.isFolder && lost.has(0) && locations.copies[0].readings[0] === READING.unopenable)
     throw whyUnreadable(subject.tree?.root ?? subject.path, subject.path);
 
-  const verification = checks.verificationOf(findings, copies.length);
+  const verification = checks.verificationOf(findings, copies.length, REMEDIES_ON_DISK);
   const doubt = findings.damaged.length > 0 ? doubtAboutSidecar(survey, findings, verification) : undefined;
   return {
     ...verification,

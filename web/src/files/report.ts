@@ -3,7 +3,7 @@ import type { FoundData, MergedCopy, Par2Verification } from 'listrec';
 import { type Content, html } from '../page/dom.js';
 import { saveButton, saveLink } from '../page/save.js';
 import { blocksOf, type Status, type Tone } from '../page/status.js';
-import { count, counted, listed, plainName, sentence, size, withoutMapfileAdvice } from '../page/text.js';
+import { count, counted, listed, plainName, sentence, size } from '../page/text.js';
 import type { Rescue } from './job.js';
 import type { MergeOutcome } from './merge.js';
 import type { RepairOutcome } from './repair.js';
@@ -60,7 +60,7 @@ function repairReport(outcome: RepairOutcome): Report {
   const checks = par2 ? 'PAR2 set' : 'sidecar';
   const verdict = reason
     ? [
-        sentence(withoutMapfileAdvice(plainName(reason)).replace(/^[^:]*beyond repair: /, '')),
+        sentence(plainName(reason).replace(/^[^:]*beyond repair: /, '')),
         `Check too that the ${checks} is for this data.`,
       ]
     : [

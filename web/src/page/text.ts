@@ -18,9 +18,6 @@ export function size(bytes: number): string {
 /** A file name without the characters that could hide or reorder what is shown. */
 export const plainName = (name: string): string => name.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd');
 
-/** The library names a mapfile among the remedies for a failed repair, but only the command takes one. */
-export const withoutMapfileAdvice = (message: string): string => message.replace(/; a ddrescue mapfile[^;]*/, '');
-
 /** A message of the library as a sentence. */
 export const sentence = (message: string): string => `${message.charAt(0).toUpperCase()}${message.slice(1)}.`;
 

@@ -1,6 +1,6 @@
 import { html } from '../page/dom.js';
 import type { Status } from '../page/status.js';
-import { plainName, sentence, withoutMapfileAdvice } from '../page/text.js';
+import { plainName, sentence } from '../page/text.js';
 import type { Failure, Input, Interim, JobName, Output, Reply, Request } from './protocol.js';
 import JobWorker from './worker.js?worker&inline';
 
@@ -85,7 +85,7 @@ export class Task<Name extends JobName> {
   private fail({ code, message }: Failure): void {
     this.stop();
     const title = TITLES[code] ?? 'That cannot be done';
-    const cause = sentence(withoutMapfileAdvice(plainName(message)).replace(`${title.toLowerCase()}: `, ''));
+    const cause = sentence(plainName(message).replace(`${title.toLowerCase()}: `, ''));
     this.status.show('bad', title, cause, this.handlers.advice?.[code] ?? '');
   }
 }
