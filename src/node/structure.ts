@@ -1,16 +1,11 @@
 // What a folder has beside its files: links, empty folders and the modes of folders.
+import { commonest } from '../base/commonest.js';
 import { groupBy } from '../base/group-by.js';
 import type { Structure } from '../files/job/checks.js';
 import type { Tree } from './disk/tree.js';
 import { globMatcher } from './globs.js';
 
 const parentOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('/')));
-
-function commonest(values: Iterable<number>): number {
-  const counts = new Map<number, number>();
-  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts].reduce((best, next) => (next[1] > best[1] ? next : best))[0];
-}
 
 /** The structure around some of a folder's files. What `earlier` has in folders that cannot be listed now stays. */
 export function structureOf(tree: Tree, files: readonly { name: string }[], earlier?: Structure): Structure {
@@ -19,7 +14,7 @@ export function structureOf(tree: Tree, files: readonly { name: string }[], earl
   const links = [...tree.links]
     .map(([name, target]) => ({ name, target }))
     .concat(hidden(earlier?.links, ({ name }) => name));
-  const folderMode = commonest(tree.folders.values());
+  const folderMode = commonest(tree.folders.values(), (mode) => mode) as number;
   const occupied = new Set(['']);
   for (const entries of [files, links]) for (const { name } of entries) occupied.add(parentOf(name));
   for (const name of [...tree.folders.keys(), ...tree.unreadable]) occupied.add(parentOf(name));

@@ -1,6 +1,7 @@
 // What the reports say and advise must be true.
 import { mkdirSync, rmSync, statSync, symlinkSync, utimesSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { commonest } from '../../src/base/commonest.js';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
 import { buildCode, inspectCode } from '../../src/codes.js';
 import { describeReport } from '../../src/formats/inspect-text.js';
@@ -118,4 +119,9 @@ test.each([
   write('data', ruined);
   write(name, checks);
   expect((await verifyPath(path('data'))).reason).toMatch(/a damaged one; a ddrescue mapfile/);
+});
+
+test('of values that are equally common, the one seen first is taken', () => {
+  expect(commonest([1, 2, 3, 3, 2], (value) => value)).toBe(2);
+  expect(commonest([], (value) => value)).toBeUndefined();
 });

@@ -1,5 +1,6 @@
 import { sha256 } from '#sha256';
 import { equalBytes, toHex } from '../../base/bytes.js';
+import { commonest } from '../../base/commonest.js';
 import { ListrecError } from '../../base/errors.js';
 import { formatBytes } from '../../base/text.js';
 import type { Source } from '../job/storage.js';
@@ -62,17 +63,6 @@ function findHeaders(source: Source): Sighting[] {
     }
   }
   return sightings;
-}
-
-function commonest<Item>(items: readonly Item[], keyOf: (item: Item) => unknown): Item | undefined {
-  const counts = new Map<unknown, number>();
-  let leader: { item: Item; count: number } | undefined;
-  for (const item of items) {
-    const count = (counts.get(keyOf(item)) ?? 0) + 1;
-    counts.set(keyOf(item), count);
-    if (count > (leader?.count ?? 0)) leader = { item, count };
-  }
-  return leader?.item;
 }
 
 const identityOf = (header: Uint8Array): string => toHex(header.subarray(0, ROUND_OFFSET));
