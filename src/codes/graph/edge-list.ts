@@ -2,6 +2,7 @@
 import { requireArray } from '../../base/arguments.js';
 import { ListrecError, requireInteger } from '../../base/errors.js';
 import { plural } from '../../base/text.js';
+import { countDegrees } from './degrees.js';
 import { EdgeSet } from './edge-set.js';
 import { Graph, requireEdgeCount } from './graph.js';
 
@@ -27,19 +28,17 @@ function flatEnds(edges: readonly (readonly number[])[]): Uint32Array {
 }
 
 function requireRegular(ends: Uint32Array, vertexCount: number): void {
-  const degrees = new Uint32Array(vertexCount);
-  for (const vertex of ends) degrees[vertex]++;
+  const { degrees, median } = countDegrees(ends, vertexCount);
   const unused = degrees.indexOf(0);
   if (unused >= 0) {
     const message = `the graph must be regular, but vertex ${unused} has no edges; number the vertices from 0, with no gaps`;
     throw new ListrecError('invalid-argument', message, { vertex: unused, degree: 0 });
   }
-  const usual = degrees.toSorted()[vertexCount >> 1];
-  const vertex = degrees.findIndex((degree) => degree !== usual);
+  const vertex = degrees.findIndex((degree) => degree !== median);
   if (vertex < 0) return;
-  const message = `the graph must be regular, but vertex ${vertex} has ${plural(degrees[vertex], 'edge')} and vertex ${degrees.indexOf(usual)} has ${usual}`;
+  const message = `the graph must be regular, but vertex ${vertex} has ${plural(degrees[vertex], 'edge')} and vertex ${degrees.indexOf(median)} has ${median}`;
   const edge = ends.lastIndexOf(vertex) >> 1;
-  throw new ListrecError('invalid-argument', message, { vertex, degree: degrees[vertex], expected: usual, edge });
+  throw new ListrecError('invalid-argument', message, { vertex, degree: degrees[vertex], expected: median, edge });
 }
 
 /**

@@ -1,5 +1,6 @@
 // A graph as a file lists it, and the checks that it can carry a code. Faults are told in the file's own terms.
 import { formatCount, plural } from '../../base/text.js';
+import { countDegrees } from '../../codes/graph/degrees.js';
 import { EdgeSet } from '../../codes/graph/edge-set.js';
 import { inputError } from '../text-input.js';
 
@@ -61,13 +62,15 @@ function simpleEdges(graph: ListedGraph, file: string): ListedEdge[] {
   throw inputError({ file, line: repeat.line }, rule);
 }
 
-function requireRegular({ vertexCount, labelOf }: ListedGraph, edges: ListedEdge[], file: string): void {
-  const degrees = new Uint32Array(vertexCount);
+function* endsOf(edges: readonly ListedEdge[]): Generator<number> {
   for (const { u, v } of edges) {
-    degrees[u]++;
-    degrees[v]++;
+    yield u;
+    yield v;
   }
-  const median = degrees.toSorted()[vertexCount >> 1];
+}
+
+function requireRegular({ vertexCount, labelOf }: ListedGraph, edges: ListedEdge[], file: string): void {
+  const { degrees, median } = countDegrees(endsOf(edges), vertexCount);
   // The farthest from the rest is the likeliest to be a mistyped label.
   const gap = (vertex: number) => Math.abs(degrees[vertex] - median);
   const vertex = degrees.reduce((farthest, _, other) => (gap(other) > gap(farthest) ? other : farthest), 0);
