@@ -16,7 +16,10 @@ export function writeOut(text: string | Uint8Array): boolean {
 }
 
 /** What `-o` stands for: a path, or standard output for `-`. */
-export function outputOf<Path extends string | undefined>(flags: { output?: Path; json?: boolean }): Path | Writable {
+export function pathOrStream<Path extends string | undefined>(flags: {
+  output?: Path;
+  json?: boolean;
+}): Path | Writable {
   if (flags.output !== '-') return flags.output as Path;
   if (flags.json) throw new ListrecError('invalid-argument', '-o - and --json cannot share standard output');
   if (process.stdout.isTTY) throw new ListrecError('invalid-argument', '-o - needs a pipe or a file, not a terminal');

@@ -6,7 +6,7 @@ import { wholeNumber } from '../arguments.js';
 import { parseMaps, withMaps } from '../file-flags.js';
 import { interruptible } from '../interrupt.js';
 import { type CommonFlags, EXIT, Report, withCommonFlags } from '../report.js';
-import { outputOf } from '../standard-output.js';
+import { pathOrStream } from '../standard-output.js';
 import { listed, section } from '../verification-text.js';
 
 interface Flags extends CommonFlags {
@@ -64,7 +64,7 @@ async function run(copies: string[], flags: Flags): Promise<void> {
   const report = new Report(flags, output === '-' ? process.stderr : process.stdout);
   const result = await interruptible((signal) =>
     report.withProgress('Merging', (onProgress) =>
-      mergePaths(copies, outputOf(flags), { ...options, signal, onProgress }),
+      mergePaths(copies, pathOrStream(flags), { ...options, signal, onProgress }),
     ),
   );
   report.say(...describe(result, copies, output));

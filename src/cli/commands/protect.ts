@@ -7,7 +7,7 @@ import { byteCount, collect } from '../arguments.js';
 import { withThreads } from '../file-flags.js';
 import { interruptible } from '../interrupt.js';
 import { type CommonFlags, EXIT, Report, withCommonFlags } from '../report.js';
-import { outputOf } from '../standard-output.js';
+import { pathOrStream } from '../standard-output.js';
 import { describeStrength } from '../strength-text.js';
 import { section } from '../verification-text.js';
 
@@ -86,7 +86,7 @@ async function protectOne(path: string, options: ProtectPathOptions): Promise<Pr
 async function run(paths: string[], flags: Flags): Promise<void> {
   if (paths.length > 1) return runEach(paths, flags);
   const [path] = paths;
-  const output = outputOf(flags);
+  const output = pathOrStream(flags);
   const report = new Report(flags, typeof output === 'object' ? process.stderr : process.stdout);
   const tell = (protection: Protection) => {
     report.say(describe(path === '-' ? 'standard input' : path, protection));

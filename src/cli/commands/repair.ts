@@ -7,7 +7,7 @@ import type { Verdict } from '../batch-report.js';
 import { type SourceFlags, sourceOptions, withSources } from '../file-flags.js';
 import { interruptible } from '../interrupt.js';
 import { EXIT, Report, withCommonFlags } from '../report.js';
-import { outputOf } from '../standard-output.js';
+import { pathOrStream } from '../standard-output.js';
 import { describeVerification, firstAndOthers, listed, section } from '../verification-text.js';
 
 interface Flags extends SourceFlags {
@@ -88,7 +88,7 @@ async function runEach(paths: string[], flags: Flags): Promise<void> {
 }
 
 async function runUnpatch(path: string, backup: string, flags: Flags): Promise<void> {
-  const output = outputOf(flags);
+  const output = pathOrStream(flags);
   if (output === undefined) throw new ListrecError('invalid-argument', '--unpatch writes a copy; say with -o where');
   const { unpatchPath } = await import('../../node/patch/unpatch.js');
   await interruptible((signal) => unpatchPath(path, backup, { output, force: flags.force, signal }));
@@ -100,7 +100,7 @@ async function runUnpatch(path: string, backup: string, flags: Flags): Promise<v
 async function run(path: string, copies: string[], flags: Flags): Promise<void> {
   if (flags.each) return runEach([path, ...copies], flags);
   if (flags.unpatch !== undefined) return runUnpatch(path, flags.unpatch, flags);
-  const output = outputOf(flags);
+  const output = pathOrStream(flags);
   const { repairPath } = await import('../../node/repair/repair-path.js');
   const report = new Report(flags, typeof output === 'object' ? process.stderr : process.stdout);
   const options = {

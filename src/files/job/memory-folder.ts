@@ -17,7 +17,7 @@ const NOTHING = new MemoryFile(new Uint8Array(0));
 const lastPart = (name: string): string => name.slice(name.lastIndexOf('/') + 1);
 
 /** Finds a protected file by its name or, since browsers leave folders out, by a last part that no other has. */
-function lookupIn({ files }: Contents): (name: string) => number | undefined {
+function lookupByNameOrLastPart({ files }: Contents): (name: string) => number | undefined {
   const byName = new Map(files.map(({ name }, file) => [name, file]));
   const byLastPart = new Map<string, number | undefined>();
   for (const [file, { name }] of files.entries()) {
@@ -35,7 +35,7 @@ export class NamedInputs {
   private readonly looseInputs: number[] = [];
 
   constructor(inputs: readonly NamedBytes[], contents: Contents) {
-    const numberOf = lookupIn(contents);
+    const numberOf = lookupByNameOrLastPart(contents);
     for (const [input, { name }] of inputs.entries()) {
       const file = numberOf(name);
       const free = file === undefined ? MAX_COPIES : this.copyInputs.filter((copy) => copy.has(file)).length;
