@@ -5,9 +5,9 @@ import { commonest } from '../../src/base/commonest.js';
 import { adviceOnEdits } from '../../src/cli/verification-text.js';
 import { buildCode, inspectCode } from '../../src/codes.js';
 import { describeReport } from '../../src/formats/inspect-text.js';
-import { protect, repair } from '../../src/index.js';
+import { describeSidecar, protect, repair, repairFiles } from '../../src/index.js';
 import { protectPath, repairPath, updatePath, verifyPath } from '../../src/node/index.js';
-import { randomBytes } from '../support/damage.js';
+import { burst, lostSectors, randomBytes, wrongBytes } from '../support/damage.js';
 import { fileSandbox } from '../support/files.js';
 import { writeSet } from '../support/par2.js';
 import { refusalOf } from '../support/refusal.js';
@@ -124,4 +124,27 @@ test.each([
 test('of values that are equally common, the one seen first is taken', () => {
   expect(commonest([1, 2, 3, 3, 2], (value) => value)).toBe(2);
   expect(commonest([], (value) => value)).toBeUndefined();
+});
+
+test('info calls a PAR2 set one, and promises no part of a sector', () => {
+  const { write, run } = fileSandbox();
+  write('a.par2', Buffer.concat(writeSet([{ name: 'a', bytes: randomBytes(50_000) }], { sliceBytes: 4096 })));
+  const { stdout } = run(0, 'info', 'a.par2');
+  expect(stdout).toMatch(/12 KiB lost or garbled.*The PAR2 set is intact/s);
+  expect(stdout).not.toMatch(/sectors|sidecar/);
+});
+
+test('the estimates for a PAR2 set hold where most files are shorter than a slice', () => {
+  const data = randomBytes(40 * 1024);
+  const starts = [0, ...Array.from({ length: 32 }, (_, i) => (8 + i) * 1024)];
+  const filesOf = (all) => starts.map((start, i) => ({ name: `${i}`, bytes: all.subarray(start, starts[i + 1]) }));
+  const set = Buffer.concat(writeSet(filesOf(data), { sliceBytes: 8192, exponents: [...Array(16).keys()] }));
+  const { burstBytes, lostSectorBytes, scatteredBytes } = describeSidecar(set).survives;
+  expect(lostSectorBytes).toBe(4096);
+  for (const damaged of [
+    burst(data, burstBytes / data.length),
+    lostSectors(data, lostSectorBytes / data.length, { size: 512 }),
+    wrongBytes(data, scatteredBytes / data.length),
+  ])
+    expect(repairFiles(filesOf(damaged), set).repairable).toBe(true);
 });

@@ -20,7 +20,7 @@ function* describe(path: string, info: SidecarInfo): Generator<string> {
   yield `Its format is ${format}, and it takes ${formatBytes(sidecarBytes)}${share}.`;
   yield* facts;
   if (dataBytes > 0 && sidecar === 'intact') yield* describeStrength(survives);
-  yield `The sidecar is ${sidecar}. The data was not checked.`;
+  yield `The ${info.par2 ? 'PAR2 set' : 'sidecar'} is ${sidecar}. The data was not checked.`;
 }
 
 async function run(path: string, flags: CommonFlags & { threads?: number }): Promise<void> {
