@@ -44,7 +44,7 @@ export interface PathRepair extends PathVerification {
   readonly path: string;
   /** The paths that were written. */
   readonly written: string[];
-  /** Those of them that are links or empty folders, which have no digest; absent if there are none. */
+  /** The paths in `written` that are links or empty folders, which have no digest; absent if there are none. */
   readonly linksAndFolders?: string[];
   /** The paths under which the damaged files were kept; for a patched file, the bytes that it had. */
   readonly backups: string[];
