@@ -7,7 +7,7 @@ import { byteCount, collect } from '../arguments.js';
 import { withThreads } from '../file-flags.js';
 import { interruptible } from '../interrupt.js';
 import { type CommonFlags, EXIT, Report, withCommonFlags } from '../report.js';
-import { outputOf } from '../standard-output.js';
+import { pathOrStream } from '../standard-output.js';
 import { describeStrength } from '../strength-text.js';
 import { section } from '../verification-text.js';
 
@@ -35,7 +35,8 @@ function describe(path: string, { output, sidecarBytes, dataBytes, fileCount, su
 }
 
 /** What the new sidecar does not do, which even `-q` must not hide. */
-function warnings(path: string, { skipped, unreadable, decayed, oldSidecar }: Protection): string[] {
+function warnings(path: string, protection: Protection): string[] {
+  const { skipped, unreadable, decayed, oldSidecar } = protection;
   const way =
     decayed.length + unreadable.length > 0
       ? `. To mend with it: listrec repair ${path} -s ${oldSidecar} --keep-edits`
@@ -45,6 +46,7 @@ function warnings(path: string, { skipped, unreadable, decayed, oldSidecar }: Pr
     ...section('not protected, because they cannot be read:', unreadable),
     ...section('changed with no sign of an edit, and so perhaps decayed, but protected as they are now:', decayed),
     ...(oldSidecar === undefined ? [] : [`the old sidecar is kept as ${oldSidecar}${way}`]),
+    ...(protection.warnings ?? []),
   ];
 }
 
@@ -84,7 +86,7 @@ async function protectOne(path: string, options: ProtectPathOptions): Promise<Pr
 async function run(paths: string[], flags: Flags): Promise<void> {
   if (paths.length > 1) return runEach(paths, flags);
   const [path] = paths;
-  const output = outputOf(flags);
+  const output = pathOrStream(flags);
   const report = new Report(flags, typeof output === 'object' ? process.stderr : process.stdout);
   const tell = (protection: Protection) => {
     report.say(describe(path === '-' ? 'standard input' : path, protection));

@@ -7,7 +7,7 @@ import type { Verdict } from '../batch-report.js';
 import { type SourceFlags, sourceOptions, withSources } from '../file-flags.js';
 import { interruptible } from '../interrupt.js';
 import { EXIT, Report, withCommonFlags } from '../report.js';
-import { outputOf } from '../standard-output.js';
+import { pathOrStream } from '../standard-output.js';
 import { describeVerification, firstAndOthers, listed, section } from '../verification-text.js';
 
 interface Flags extends SourceFlags {
@@ -18,12 +18,19 @@ interface Flags extends SourceFlags {
   readonly unpatch?: string;
 }
 
-function describeWrites({ written, backups, digest, keptFiles }: PathRepair, isInPlace: boolean): string[] {
+const namedOrCounted = (paths: readonly string[], one: string, many?: string): string =>
+  paths.length <= 2 ? paths.join(' and ') : plural(paths.length, one, many);
+
+function describeWrites(result: PathRepair, isInPlace: boolean): string[] {
+  const { written, linksAndFolders = [], backups, digest, keptFiles } = result;
   if (written.length === 0) return [];
-  const what = written.length <= 2 ? written.join(' and ') : plural(written.length, 'file');
+  const entries = new Set(linksAndFolders);
+  const files = written.filter((path) => !entries.has(path));
+  const restored = namedOrCounted(linksAndFolders, 'link or empty folder', 'links or empty folders');
   const exception = !isInPlace && keptFiles.length > 0 ? ', but for the changed files, which were only copied' : '';
   return [
-    `Wrote ${what}, verified by ${digest}${exception}.`,
+    ...(files.length > 0 ? [`Wrote ${namedOrCounted(files, 'file')}, verified by ${digest}${exception}.`] : []),
+    ...(entries.size > 0 ? [`Restored ${restored}.`] : []),
     ...section('What was there before is kept as:', backups),
   ];
 }
@@ -81,7 +88,7 @@ async function runEach(paths: string[], flags: Flags): Promise<void> {
 }
 
 async function runUnpatch(path: string, backup: string, flags: Flags): Promise<void> {
-  const output = outputOf(flags);
+  const output = pathOrStream(flags);
   if (output === undefined) throw new ListrecError('invalid-argument', '--unpatch writes a copy; say with -o where');
   const { unpatchPath } = await import('../../node/patch/unpatch.js');
   await interruptible((signal) => unpatchPath(path, backup, { output, force: flags.force, signal }));
@@ -93,7 +100,7 @@ async function runUnpatch(path: string, backup: string, flags: Flags): Promise<v
 async function run(path: string, copies: string[], flags: Flags): Promise<void> {
   if (flags.each) return runEach([path, ...copies], flags);
   if (flags.unpatch !== undefined) return runUnpatch(path, flags.unpatch, flags);
-  const output = outputOf(flags);
+  const output = pathOrStream(flags);
   const { repairPath } = await import('../../node/repair/repair-path.js');
   const report = new Report(flags, typeof output === 'object' ? process.stderr : process.stdout);
   const options = {
