@@ -2,6 +2,8 @@ import { Worker } from 'node:worker_threads';
 import { type Reply, unwrap } from './threads/reply.js';
 import type { Assignment, TaskResult } from './threads/tasks.js';
 
+let ahead: TaskThread | undefined;
+
 /** A worker thread that answers its assignments in order. Threads share out the tasks themselves, so no pool is needed. */
 export class TaskThread {
   // The build bundles worker.ts under this name. The path also holds from the bundled command.
@@ -9,7 +11,21 @@ export class TaskThread {
   private readonly waiting: { resolve(reply: Reply<TaskResult[]>): void; reject(error: unknown): void }[] = [];
   private crash?: unknown;
 
-  constructor() {
+  /** The thread that was started ahead, or else a new one. */
+  static take(): TaskThread {
+    const thread = ahead ?? new TaskThread();
+    ahead = undefined;
+    thread.worker.ref();
+    return thread;
+  }
+
+  /** Starts the next thread now. If nothing takes it, it ends with the process. */
+  static startAhead(): void {
+    ahead ??= new TaskThread();
+    ahead.worker.unref();
+  }
+
+  private constructor() {
     this.worker.on('message', (reply) => this.waiting.shift()?.resolve(reply));
     this.worker.on('error', (error) => {
       this.crash = error;

@@ -22,10 +22,15 @@ afterEach(() => vi.resetAllMocks());
 
 const systemError = (code) => Object.assign(new Error(code), { code, syscall: 'mock' });
 
+const contentsBySize = new Map();
+
 function damagedFile(size = 500 * KiB) {
   const box = fileSandbox();
-  const data = randomBytes(size);
-  const [sidecar, damaged] = [protect(data, { name: 'file' }), burst(data, 0.01)];
+  if (!contentsBySize.has(size)) {
+    const data = randomBytes(size);
+    contentsBySize.set(size, { data, sidecar: protect(data, { name: 'file' }), damaged: burst(data, 0.01) });
+  }
+  const { data, sidecar, damaged } = contentsBySize.get(size);
   box.write('file', damaged);
   box.write('file.lrec', sidecar);
   const isUntouched = () => box.holds('file', damaged) && box.holds('file.lrec', sidecar);
@@ -150,7 +155,7 @@ test('an abort rejects with its reason and leaves nothing', async () => {
 
 describe.each(['SIGINT', 'SIGKILL'])('%s while files are being written', (signal) => {
   test.each([['protect', '--force'], ['repair']])('leaves the inputs of %s as they were', async (command, ...flags) => {
-    const { folder, list, isUntouched } = damagedFile(100 * MiB);
+    const { folder, list, isUntouched } = damagedFile(64 * MiB);
     const child = spawn(process.execPath, [CLI, command, 'file', '--threads', '1', ...flags], { cwd: folder });
     const exit = once(child, 'exit');
     while (list().length === 2 && child.exitCode === null) await sleep(1);

@@ -12,7 +12,7 @@ export interface Kernels {
 
   /** The result is signed, as every 32-bit result of WebAssembly is. */
   crc32(data: Address, bytes: number): number;
-  crc32Units(target: Address, data: Address, bytes: number, unitBytes: number): void;
+  crc32Units(target: Address, data: Address, bytes: number, unitBytes: number, strideBytes: number): void;
   rollCrc(
     crc: Address,
     data: Address,

@@ -165,9 +165,9 @@ export class StripeEngine extends SimdEngine {
     return this.wasm.kernels.crc32(data.byteOffset + start, end - start) >>> 0;
   }
 
-  /** Writes the CRC-32 of each unit of `data`, of which the last may be short. */
-  crc32Units(target: Uint32Array, data: Uint8Array, unitBytes: number): void {
-    this.wasm.kernels.crc32Units(target.byteOffset, data.byteOffset, data.length, unitBytes);
+  /** Writes the CRC-32 of each unit of `data`, of which one starts every `strideBytes` and the last may be short. */
+  crc32Units(target: Uint32Array, data: Uint8Array, unitBytes: number, strideBytes = unitBytes): void {
+    this.wasm.kernels.crc32Units(target.byteOffset, data.byteOffset, data.length, unitBytes, strideBytes);
   }
 
   /** How many of the bytes from `start` to `end` differ between `a` and `b`, read `lag` bytes later. */

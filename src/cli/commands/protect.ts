@@ -5,6 +5,7 @@ import type { Protection, ProtectPathOptions } from '../../node/protect/protect-
 import type { ProtectStreamOptions } from '../../node/protect/protect-stream.js';
 import { byteCount, collect } from '../arguments.js';
 import { withThreads } from '../file-flags.js';
+import { startWorkerFor } from '../head-start.js';
 import { interruptible } from '../interrupt.js';
 import { type CommonFlags, EXIT, Report, withCommonFlags } from '../report.js';
 import { pathOrStream } from '../standard-output.js';
@@ -86,6 +87,7 @@ async function protectOne(path: string, options: ProtectPathOptions): Promise<Pr
 async function run(paths: string[], flags: Flags): Promise<void> {
   if (paths.length > 1) return runEach(paths, flags);
   const [path] = paths;
+  await startWorkerFor(path, flags);
   const output = pathOrStream(flags);
   const report = new Report(flags, typeof output === 'object' ? process.stderr : process.stdout);
   const tell = (protection: Protection) => {

@@ -5,6 +5,7 @@ import type { PathRepair } from '../../node/repair/repair-path.js';
 import { collect } from '../arguments.js';
 import type { Verdict } from '../batch-report.js';
 import { type SourceFlags, sourceOptions, withSources } from '../file-flags.js';
+import { startWorkerFor } from '../head-start.js';
 import { interruptible } from '../interrupt.js';
 import { EXIT, Report, withCommonFlags } from '../report.js';
 import { pathOrStream } from '../standard-output.js';
@@ -101,6 +102,7 @@ async function run(path: string, copies: string[], flags: Flags): Promise<void> 
   if (flags.each) return runEach([path, ...copies], flags);
   if (flags.unpatch !== undefined) return runUnpatch(path, flags.unpatch, flags);
   const output = pathOrStream(flags);
+  await startWorkerFor(path, flags);
   const { repairPath } = await import('../../node/repair/repair-path.js');
   const report = new Report(flags, typeof output === 'object' ? process.stderr : process.stdout);
   const options = {

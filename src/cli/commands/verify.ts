@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { VerifiedPath } from '../../node/repair/verify-path.js';
 import type { Verdict } from '../batch-report.js';
 import { type SourceFlags, sourceOptions, withSources } from '../file-flags.js';
+import { startWorkerFor } from '../head-start.js';
 import { EXIT, Report, withCommonFlags } from '../report.js';
 import { adviceOnEdits, describeVerification } from '../verification-text.js';
 
@@ -53,6 +54,7 @@ async function runEach(paths: string[], flags: Flags): Promise<void> {
 
 async function run(path: string, copies: string[], flags: Flags): Promise<void> {
   if (flags.each) return runEach([path, ...copies], flags);
+  await startWorkerFor(path, flags);
   const { verifyPath } = await import('../../node/repair/verify-path.js');
   const report = new Report(flags);
   const options = sourceOptions(path, copies, flags);

@@ -23,6 +23,12 @@ const READ_BYTES = 2 ** 18;
 
 const storedBytes = ({ payloadBytes, frameBytes }: Run): number => framedBytes(payloadBytes, frameBytes);
 
+const maxFrames = ({ maxRunBytes }: Layout): number => Math.ceil(maxRunBytes / MIN_FRAME_BYTES);
+
+/** At least two runs. */
+const bufferBytes = (layout: Layout): number =>
+  Math.max(2 * framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES), Math.min(READ_BYTES, layout.roundOffset(1)));
+
 /** The frame's place goes into its tag, so that a frame in the wrong place fails. */
 const tagOf = (crc: number, offset: number): number => (crc ^ offset) >>> 0;
 
@@ -30,10 +36,12 @@ const tagOf = (crc: number, offset: number): number => (crc ^ offset) >>> 0;
 export class Frames {
   private readonly stored: Uint8Array;
   private readonly view: DataView;
+  /** Those of one run's frames. */
+  private readonly crcs: Uint32Array;
 
-  /** The engine capacity that it takes: at least two runs. */
+  /** The engine capacity that it takes. */
   static bytesFor(layout: Layout): number {
-    return Math.max(2 * framedBytes(layout.maxRunBytes, MIN_FRAME_BYTES), Math.min(READ_BYTES, layout.roundOffset(1)));
+    return bufferBytes(layout) + 4 * maxFrames(layout) + 128;
   }
 
   /** Every payload that it is given must be in the engine's memory. */
@@ -41,7 +49,8 @@ export class Frames {
     private readonly engine: StripeEngine,
     private readonly layout: Layout,
   ) {
-    this.stored = engine.allocate(Frames.bytesFor(layout));
+    this.stored = engine.allocate(bufferBytes(layout));
+    this.crcs = engine.allocateUint32(maxFrames(layout));
     this.view = new DataView(this.stored.buffer, this.stored.byteOffset);
   }
 
@@ -52,13 +61,12 @@ export class Frames {
       const { offset } = layout.run(shares[0].share, round);
       let at = 0;
       for (const { share, payload } of shares) {
-        const { payloadStart, payloadBytes, frameBytes } = layout.run(share, round);
-        for (let start = 0; start < payloadBytes; start += frameBytes) {
-          const length = Math.min(frameBytes, payloadBytes - start);
-          engine.copy(stored, at, payload, payloadStart + start, length);
-          view.setUint32(at + length, tagOf(engine.crc32(stored, at, at + length), offset + at), true);
-          at += length + TAG_BYTES;
-        }
+        const run = layout.run(share, round);
+        forEachFrame(run, (start, length, own) =>
+          engine.copy(stored, at + own, payload, run.payloadStart + start, length),
+        );
+        this.forEachTag(run, at, (place, tag) => view.setUint32(place, tag, true));
+        at += storedBytes(run);
       }
       if (at > 0) sink.write(0, offset, stored.subarray(0, at));
     }
@@ -84,10 +92,11 @@ export class Frames {
     for (const run of this.layout.runs(share)) {
       if (run.payloadStart >= payload.length) break;
       if (source.read(0, run.offset, this.storedOf(run)).length > 0 || !this.hasItsTags(run, 0)) return false;
-      const wanted = { ...run, payloadBytes: Math.min(run.payloadBytes, payload.length - run.payloadStart) };
-      forEachFrame(wanted, (start, length, at) =>
-        this.engine.copy(payload, run.payloadStart + start, this.stored, at, length),
-      );
+      const room = payload.length - run.payloadStart;
+      forEachFrame(run, (start, length, at) => {
+        if (start < room)
+          this.engine.copy(payload, run.payloadStart + start, this.stored, at, Math.min(length, room - start));
+      });
     }
     return true;
   }
@@ -125,13 +134,23 @@ export class Frames {
   }
 
   /** For a run that has been read to `first` in `stored`. */
-  private hasItsTags({ offset, payloadBytes, frameBytes }: Run, first: number): boolean {
-    const { engine, stored, view } = this;
-    for (let start = 0, at = first; start < payloadBytes; start += frameBytes, at += frameBytes + TAG_BYTES) {
-      const end = at + Math.min(frameBytes, payloadBytes - start);
-      if (tagOf(engine.crc32(stored, at, end), offset + at - first) !== view.getUint32(end, true)) return false;
-    }
-    return true;
+  private hasItsTags(run: Run, first: number): boolean {
+    let wrong = 0;
+    this.forEachTag(run, first, (place, tag) => {
+      wrong |= tag ^ this.view.getUint32(place, true);
+    });
+    return wrong === 0;
+  }
+
+  /** Visits the tag that each frame of such a run should have, and its place in `stored`. */
+  private forEachTag(run: Run, first: number, visit: (place: number, tag: number) => void): void {
+    const { engine, stored, crcs } = this;
+    const stride = run.frameBytes + TAG_BYTES;
+    const lastTag = storedBytes(run) - TAG_BYTES;
+    if (lastTag < 0) return;
+    engine.crc32Units(crcs, stored.subarray(first, first + lastTag), run.frameBytes, stride);
+    for (let frame = 0, at = 0; at < lastTag; frame++, at += stride)
+      visit(first + Math.min(at + run.frameBytes, lastTag), tagOf(crcs[frame], run.offset + at));
   }
 
   /** The CRC that the tag of a stored frame stands for. */

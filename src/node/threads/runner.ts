@@ -1,13 +1,10 @@
-import { availableParallelism } from 'node:os';
 import { requireInteger } from '../../base/errors.js';
 import { endJob } from '../../files/job/engines.js';
 import type { Step, Steps } from '../../files/job/steps.js';
 import type { DiskStorage } from '../disk/storage.js';
 import { TaskThread } from '../task-thread.js';
 import { COUNTER, claimTasks } from './tasks.js';
-
-/** Below this, starting a worker takes longer than it saves. */
-const MIN_BYTES_PER_THREAD = 32 * 2 ** 20;
+import { usefulThreads } from './useful-threads.js';
 
 /** How to run long work. */
 export interface RunOptions {
@@ -55,14 +52,8 @@ export class Runner {
     { bytes, affordableThreads }: Workload,
   ) {
     const { threads = affordableThreads } = options;
-    const usefulThreads = Math.ceil(bytes / MIN_BYTES_PER_THREAD);
-    const count = Math.min(
-      requireInteger('threads', threads, 1),
-      affordableThreads,
-      usefulThreads,
-      availableParallelism(),
-    );
-    this.workers = Array.from({ length: Math.max(0, count - 1) }, () => new TaskThread());
+    const count = Math.min(requireInteger('threads', threads, 1), affordableThreads, usefulThreads(bytes));
+    this.workers = Array.from({ length: Math.max(0, count - 1) }, () => TaskThread.take());
   }
 
   async run<Result>(steps: Steps<Result>, storage: DiskStorage): Promise<Result> {

@@ -13,9 +13,9 @@ export function period(bytes) {
   return 0;
 }
 
-export const crc32Units = (bytes, unitBytes) =>
-  Uint32Array.from({ length: Math.ceil(bytes.length / unitBytes) }, (_, unit) =>
-    crc32(bytes.subarray(unit * unitBytes, (unit + 1) * unitBytes)),
+export const crc32Units = (bytes, unitBytes, strideBytes = unitBytes) =>
+  Uint32Array.from({ length: Math.ceil(bytes.length / strideBytes) }, (_, unit) =>
+    crc32(bytes.subarray(unit * strideBytes, unit * strideBytes + unitBytes)),
   );
 
 /** Where one call of `rollCrc` after another stops, with a Bloom filter that holds some CRCs. */

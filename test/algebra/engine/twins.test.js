@@ -99,13 +99,17 @@ test('rollCrc', () => {
 });
 
 test('crc32Units', () => {
-  fc.assert(
-    fc.property(fewValues, fc.integer({ min: 1, max: 70 }), (bytes, unitBytes) => {
-      const crcs = plain.crc32Units(bytes, unitBytes);
-      engine.crc32Units(table, inEngine(bytes), unitBytes);
-      expect(table.subarray(0, crcs.length)).toEqual(crcs);
-    }),
-  );
+  const data = engine.allocate(10 * 5004);
+  data.set(randomBytes(data.length));
+  const sizes = fc.oneof(fc.integer({ min: 1, max: 70 }), fc.constantFrom(512, 1023, 1024, 1339, 4096, 5000));
+  const check = (unitBytes, gap, units) => {
+    const bytes = data.subarray(0, Math.floor(units * (unitBytes + gap)));
+    const crcs = plain.crc32Units(bytes, unitBytes, unitBytes + gap);
+    engine.crc32Units(table, bytes, unitBytes, unitBytes + gap);
+    expect(table.subarray(0, crcs.length)).toEqual(crcs);
+  };
+  const tenths = fc.nat(100).map((count) => count / 10);
+  fc.assert(fc.property(sizes, fc.constantFrom(0, 4), tenths, check));
 });
 
 test.each([1, 2, 4, 8, 64])('addToRow at width %i', (width) => {

@@ -18,9 +18,16 @@ export interface Run {
   readonly frameBytes: number;
 }
 
+/** The run of the first share of a kind in some round, and how far on that of each next one lies. */
+interface FirstRun {
+  readonly run: Run;
+  readonly stride: number;
+}
+
 /** Where everything is in a sidecar. Each round is a header, then a run of every share. */
 export class Layout {
   private readonly sizes: Record<Share['kind'], { payloadBytes: number; frameBytes: number }>;
+  private readonly firstRuns: Record<Share['kind'], FirstRun>[] = [];
 
   constructor(readonly geometry: Geometry) {
     const { frameBytes } = geometry;
@@ -55,14 +62,10 @@ export class Layout {
   }
 
   run({ kind, index }: Share, round: number): Run {
-    const stored = (of: Share['kind']) => this.storedBefore(of, round + 1) - this.storedBefore(of, round);
-    let offset = this.roundOffset(round) + HEADER_BYTES;
-    offset += stored('catalog') * (kind === 'catalog' ? index : this.geometry.catalogParts);
-    if (kind !== 'catalog') offset += index * (stored('checksums') + stored('parity'));
-    if (kind === 'parity') offset += stored('checksums');
-    const payloadStart = this.payloadBefore(kind, round);
-    const payloadBytes = this.payloadBefore(kind, round + 1) - payloadStart;
-    return { round, offset, payloadStart, payloadBytes, frameBytes: this.sizes[kind].frameBytes };
+    this.firstRuns[round] ??= this.firstRunsOf(round);
+    const { stride, run } = this.firstRuns[round][kind];
+    const { offset, payloadStart, payloadBytes, frameBytes } = run;
+    return { round, offset: offset + index * stride, payloadStart, payloadBytes, frameBytes };
   }
 
   /** The share's runs that are not empty. */
@@ -78,6 +81,23 @@ export class Layout {
       yield { kind: 'checksums', index };
       yield { kind: 'parity', index };
     }
+  }
+
+  private firstRunsOf(round: number): Record<Share['kind'], FirstRun> {
+    const stored = (of: Share['kind']) => this.storedBefore(of, round + 1) - this.storedBefore(of, round);
+    const first = (kind: Share['kind'], offset: number, stride: number): FirstRun => {
+      const payloadStart = this.payloadBefore(kind, round);
+      const payloadBytes = this.payloadBefore(kind, round + 1) - payloadStart;
+      return { stride, run: { round, offset, payloadStart, payloadBytes, frameBytes: this.sizes[kind].frameBytes } };
+    };
+    const start = this.roundOffset(round) + HEADER_BYTES;
+    const stripesStart = start + this.geometry.catalogParts * stored('catalog');
+    const stripeBytes = stored('checksums') + stored('parity');
+    return {
+      catalog: first('catalog', start, stored('catalog')),
+      checksums: first('checksums', stripesStart, stripeBytes),
+      parity: first('parity', stripesStart + stored('checksums'), stripeBytes),
+    };
   }
 
   private payloadBefore(kind: Share['kind'], round: number): number {

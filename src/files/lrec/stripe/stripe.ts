@@ -47,6 +47,7 @@ export class Stripe implements LaneWord {
   private readonly planRows: Uint16Array;
   private loadedCode?: CodeTables & TwistedCode;
   private graph?: Graph;
+  private lastErasure?: { readonly rows: readonly number[]; readonly plan: ErasurePlan };
 
   /** The engine capacity that a stripe takes. Most of it is for doubts, and is touched only as they come. */
   static bytesFor(shape: Shape): number {
@@ -146,10 +147,7 @@ export class Stripe implements LaneWord {
   /** Makes the word a codeword by changing only `rows`, if exactly one does. It reads the syndromes and leaves them. */
   tryErasing(rows: readonly number[]): boolean {
     if (rows.length >= CHECKS * this.shape.vertices) return false;
-    const { ends, edgeOfRow } = this.code;
-    this.graph ??= new Graph(ends, this.shape.vertices);
-    const edges = rows.map((row) => edgeOfRow[row]);
-    const plan = planErasures(this.graph, innerCodeOf(this.shape), edges, { maxInactive: MAX_INACTIVE });
+    const plan = this.planFor(rows);
     return plan.unsolved.length === 0 && plan.free.length === 0 && this.tryPlan(plan);
   }
 
@@ -165,6 +163,18 @@ export class Stripe implements LaneWord {
     const width = this.shape.blockBytes / 2;
     const at = CHECKS * width * vertex + lane;
     return (syndromes[at] | syndromes[at + width] | syndromes[at + 2 * width] | syndromes[at + 3 * width]) === 0;
+  }
+
+  /** A burst takes the same rows from neighbouring stripes, so the last plan often serves again. */
+  private planFor(rows: readonly number[]): ErasurePlan {
+    const last = this.lastErasure;
+    if (last?.rows.length === rows.length && last.rows.every((row, i) => row === rows[i])) return last.plan;
+    const { ends, edgeOfRow } = this.code;
+    this.graph ??= new Graph(ends, this.shape.vertices);
+    const edges = rows.map((row) => edgeOfRow[row]);
+    const plan = planErasures(this.graph, innerCodeOf(this.shape), edges, { maxInactive: MAX_INACTIVE });
+    this.lastErasure = { rows, plan };
+    return plan;
   }
 
   /** Clears the syndromes, and returns the function that takes windows into them. */
