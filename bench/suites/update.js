@@ -1,6 +1,6 @@
 // Updates of a large collection, against protecting it anew. GIB and FILES set its size.
 import { spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { nameOf, writeFiles } from '../collection.js';
 import { CLI, publish, table } from '../support.js';
@@ -10,10 +10,18 @@ const [gibibytes, count] = [Number(process.env.GIB ?? 10), Number(process.env.FI
 const fileBytes = Math.floor((gibibytes * 2 ** 30) / count);
 const LISTING = `for (const name of fs.readdirSync('album', { recursive: true })) fs.lstatSync('album/' + name)`;
 
+/** Some systems evict pages that have lain idle for a minute, so the files are read just before they are timed. */
+function warm(folder) {
+  for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
+    if (entry.isFile()) readFileSync(join(entry.parentPath, entry.name));
+  }
+}
+
 const rows = await inTemporaryFolder((folder) => {
   const root = join(folder, 'album');
   const row = (label, ...args) => {
     spawnSync('sync');
+    warm(folder);
     const { status, seconds, peakMiB } = measure(folder, [process.execPath, ...args], { withMemory: true });
     if (status !== 0) throw new Error(`${label}: exit ${status}`);
     return [label, `${seconds.toFixed(2)} s`, peakMiB ? `${Math.round(peakMiB)} MiB` : ''];
