@@ -77,8 +77,20 @@ function multiplyAddVectors(target: usize, source: usize, factor: u32, bytes: us
   }
 }
 
+/** For rows of one element, where calling `multiplyAdd` would cost more than the product. */
+function runOnElements(rows: usize, program: usize, count: usize): void {
+  for (let at = program; at < program + 12 * count; at += 12) {
+    const target = rows + 2 * load<u32>(at);
+    store<u16>(target, load<u16>(target) ^ multiply(load<u32>(at, 8), load<u16>(rows + 2 * load<u32>(at, 4))));
+  }
+}
+
 /** Runs `count` triples (target row, source row, factor). */
 export function runProgram(rows: usize, rowBytes: usize, program: usize, count: usize): void {
+  if (rowBytes === 2) {
+    runOnElements(rows, program, count);
+    return;
+  }
   for (let at = program; at < program + 12 * count; at += 12) {
     multiplyAdd(rows + rowBytes * load<u32>(at), rows + rowBytes * load<u32>(at, 4), load<u32>(at, 8), rowBytes);
   }

@@ -38,7 +38,8 @@ export class Random {
 
   /** A whole number from 0 to `limit` - 1, for a limit well below 2^32. */
   below(limit: number): number {
-    return this.next() % limit;
+    // Unless V8 knows both to be unsigned, it divides in floating point, which takes several times as long.
+    return (this.next() % (limit >>> 0)) >>> 0;
   }
 
   /** A number in [0, 1). */

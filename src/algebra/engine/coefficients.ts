@@ -37,6 +37,17 @@ function needed(operations: Int32Array, isWanted: Uint8Array): Int32Array {
   return operations.subarray(start);
 }
 
+/** The operations that matter if only the rows in `isReached` start nonzero. It overwrites that array and `into`. */
+function reached(operations: Int32Array, isReached: Uint8Array, into: Int32Array): Int32Array {
+  let end = 0;
+  for (let at = 0; at < operations.length; at += 3) {
+    if (!isReached[operations[at + 1]]) continue;
+    isReached[operations[at]] = 1;
+    for (let i = 0; i < 3; i++) into[end++] = operations[at + i];
+  }
+  return into.subarray(0, end);
+}
+
 /**
  * Runs `program` on a unit vector in each of `inputRows`. The matrix has a column for each of those, and a row for each
  * of `equationRows`: the rows that the program uses and that `isEquation` accepts.
@@ -60,11 +71,13 @@ export function coefficients(
   const engine = bytes > MAX_COPIED_BYTES ? newEngine(field, bytes) : undefined;
   const { buffer, byteOffset } = engine?.allocate(bytes) ?? new Uint8Array(bytes);
   const values = new Uint16Array(buffer, byteOffset, bytes / 2);
+  const ofBatch = new Int32Array(operations.length);
   for (let first = 0; first < width; first += lanes) {
     const count = Math.min(lanes, width - first);
     if (first > 0) values.fill(0);
     for (let i = 0; i < count; i++) values[(first + i) * lanes + i] = 1;
-    (engine ?? engineFor(field)).multiplyAdd(values, lanes, operations);
+    const isReached = new Uint8Array(rows.length).fill(1, first, first + count);
+    (engine ?? engineFor(field)).multiplyAdd(values, lanes, reached(operations, isReached, ofBatch));
     for (const [i, row] of equations.entries())
       matrix.set(values.subarray(row * lanes, row * lanes + count), i * width + first);
   }

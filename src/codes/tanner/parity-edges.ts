@@ -8,6 +8,7 @@ import { transposed } from '../../algebra/engine/program.js';
 import { ListrecError } from '../../base/errors.js';
 import { formatCount } from '../../base/text.js';
 import type { Graph } from '../graph/graph.js';
+import { greedyOrder } from '../graph/greedy-order.js';
 import type { InnerCode } from '../inner/inner-code.js';
 import { type ErasurePlan, operationsOf, planErasures } from './erasure-plan.js';
 
@@ -31,37 +32,6 @@ interface EncodedCode {
 
 /** The dense part of the set-up is cubic in the shortfall, and odd primes have no SIMD kernel. */
 const maxShortfall = (inner: InnerCode): number => (inner.field.characteristic === 2 ? 4096 : 1024);
-
-/** The vertices in the greedy order of removal: fewest remaining edges first, then lowest number. */
-function greedyOrder(graph: Graph): Uint32Array {
-  const { vertexCount, degree, edgeAt } = graph;
-  // A tournament tree over the keys `remaining edges * vertexCount + vertex`.
-  const removed = 2 ** 30;
-  const tree = new Int32Array(2 * vertexCount);
-  for (let vertex = 0; vertex < vertexCount; vertex++) tree[vertexCount + vertex] = degree * vertexCount + vertex;
-  for (let node = vertexCount - 1; node > 0; node--) tree[node] = Math.min(tree[2 * node], tree[2 * node + 1]);
-
-  const order = new Uint32Array(vertexCount);
-  const leaves = new Uint32Array(degree);
-  for (let rank = 0; rank < vertexCount; rank++) {
-    const vertex = tree[1] % vertexCount;
-    order[rank] = vertex;
-    tree[vertexCount + vertex] = removed;
-    for (let node = (vertexCount + vertex) >> 1; node > 0; node >>= 1) {
-      tree[node] = Math.min(tree[2 * node], tree[2 * node + 1]);
-    }
-    // A loop of its own, so that the cache misses overlap.
-    for (let slot = 0; slot < degree; slot++)
-      leaves[slot] = vertexCount + graph.neighbour(vertex, edgeAt[vertex * degree + slot]);
-    for (let slot = 0; slot < degree; slot++) {
-      const leaf = leaves[slot];
-      if (tree[leaf] === removed) continue;
-      const key = tree[leaf] - vertexCount;
-      for (let node = leaf; node > 0 && tree[node] > key; node >>= 1) tree[node] = key;
-    }
-  }
-  return order;
-}
 
 const removalOrder = ({ graph, parityEdges }: EncodedCode): Uint32Array =>
   parityEdges === 'greedy'
