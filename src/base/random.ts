@@ -38,7 +38,7 @@ export class Random {
 
   /** A whole number from 0 to `limit` - 1, for a limit well below 2^32. */
   below(limit: number): number {
-    // Unless V8 knows both to be unsigned, it divides in floating point, which takes several times as long.
+    // V8 takes the remainder faster when it knows both numbers to be unsigned.
     return (this.next() % (limit >>> 0)) >>> 0;
   }
 

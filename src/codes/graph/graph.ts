@@ -59,6 +59,14 @@ export class Graph {
   }
 }
 
+/** The neighbour in each slot, for a walk over the whole graph: `neighbour` would miss the cache at every edge. */
+export function neighbourTable(graph: Graph): Uint32Array {
+  const { ends, slotOf } = graph;
+  const neighbours = new Uint32Array(ends.length);
+  for (let end = 0; end < ends.length; end++) neighbours[slotOf[end]] = ends[end ^ 1];
+  return neighbours;
+}
+
 export function requireGraph(graph: Graph): Graph {
   if (graph instanceof Graph) return graph;
   throw wrongType('the graph', 'a Graph, as from randomGraph or edgeListGraph', graph);

@@ -1,6 +1,6 @@
 // The order is found with a tournament tree over the keys `remaining edges * vertexCount + vertex`. The tree is wide
 // because a key falls once for each edge and rises once for each vertex, and a fall seldom gets past a wide node.
-import type { Graph } from './graph.js';
+import { type Graph, neighbourTable } from './graph.js';
 
 const FAN_OUT_BITS = 4;
 const FAN_OUT = 1 << FAN_OUT_BITS;
@@ -13,13 +13,6 @@ function leastChild(tree: Int32Array, node: number): number {
   let least = REMOVED;
   for (let child = FAN_OUT * node + 1; child <= FAN_OUT * (node + 1); child++) least = Math.min(least, tree[child]);
   return least;
-}
-
-/** The neighbour in each slot. Looking each up by its edge would miss the cache every time. */
-function neighbourTable({ ends, slotOf, vertexCount }: Graph): Uint16Array | Uint32Array {
-  const neighbourAt = new (vertexCount <= 2 ** 16 ? Uint16Array : Uint32Array)(ends.length);
-  for (let end = 0; end < ends.length; end++) neighbourAt[slotOf[end]] = ends[end ^ 1];
-  return neighbourAt;
 }
 
 /** The vertices in the greedy order of removal: fewest remaining edges first, then lowest number. */

@@ -1,6 +1,6 @@
 // How well a graph expands: its components and sides by search, and then its second eigenvalues.
 import { requireCallback } from '../../base/arguments.js';
-import { type Graph, requireGraph } from './graph.js';
+import { type Graph, neighbourTable, requireGraph } from './graph.js';
 import { extremeEigenvalues, type Operator, ROUNDING } from './lanczos.js';
 
 /** The most neighbours to visit in all the steps together: a few seconds. A larger graph gets wider error bars. */
@@ -94,10 +94,9 @@ function walkOperator(neighbours: Uint32Array, degree: number, partOf: Int32Arra
  * spectrumOf(lpsGraph(13, 17)).ramanujan; // true
  */
 export function spectrumOf(graph: Graph, onProgress?: (share: number) => void): Spectrum {
-  const { vertexCount, degree, ends, slotOf } = requireGraph(graph);
+  const { vertexCount, degree } = requireGraph(graph);
   requireCallback('onProgress', onProgress);
-  const neighbours = new Uint32Array(ends.length);
-  for (let end = 0; end < ends.length; end++) neighbours[slotOf[end]] = ends[end ^ 1];
+  const neighbours = neighbourTable(graph);
   const { partOf, parts, components } = partsOf(neighbours, degree);
   const ramanujanBound = (2 * Math.sqrt(degree - 1)) / degree;
   const shape = { components, bipartite: parts === 2 * components };
